@@ -13,7 +13,7 @@ from qaop_qasm._api.projection import problem_of
 from qaop_qasm._base.options import CircuitOptions, DeviceOptions
 from qaop_qasm._emit import emission as stage
 from qaop_qasm._emit.folder import read_emission, write_emission
-from qaop_qasm._emit.idle import review_emission
+from qaop_qasm._emit.unused_options import review_emission
 from qaop_qasm._qasm.program import Prediction
 from qaop_qasm._qasm.resources import Resources, count_resources
 from qaop_qasm._targets.compilation.compiler import compile_program

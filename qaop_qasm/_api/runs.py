@@ -19,14 +19,20 @@ from qaop_qasm._api.projection import problem_of
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.options import CircuitOptions, DeviceOptions, ProblemOptions
 from qaop_qasm._data.options import DataOptions
-from qaop_qasm._run.folder.standing import RunStatus
-from qaop_qasm._run.idle import review_request
-from qaop_qasm._run.jobs.follow import cancel_run, fetch_run, run_status
+from qaop_qasm._run.execution.follow import cancel_run, fetch_run, run_status
+from qaop_qasm._run.execution.start import start_run
+from qaop_qasm._run.folder.status import RunStatus
 from qaop_qasm._run.options import RunOptions, SpendOptions, WaitOptions
-from qaop_qasm._run.request import Request, make_request
-from qaop_qasm._run.spending.estimate import Estimate, estimate_run
-from qaop_qasm._run.start import start_run
-from qaop_qasm._run.subject import ITERATION, Subject, emitted_subject, module_subject, open_subject
+from qaop_qasm._run.planning.estimate import Estimate, estimate_run
+from qaop_qasm._run.planning.programs import (
+    ITERATION,
+    Subject,
+    emitted_subject,
+    module_subject,
+    open_subject,
+)
+from qaop_qasm._run.planning.request import Request, make_request
+from qaop_qasm._run.planning.unused_options import review_request
 from qaop_qasm._targets.listing import list_targets, save_snapshot
 from qaop_qasm._targets.registry import target_options
 from qaop_qasm.protocol import Listing

@@ -9,7 +9,7 @@ from qaop_qasm._api.projection import dataset_of
 from qaop_qasm._api.runs import consent, listed
 from qaop_qasm._base.options import CircuitOptions, DeviceOptions, ProblemOptions
 from qaop_qasm._run.options import RunOptions, SpendOptions, WaitOptions
-from qaop_qasm._run.spending.estimate import Estimate
+from qaop_qasm._run.planning.estimate import Estimate
 from qaop_qasm._sweep.sweep import run_sweep
 from qaop_qasm._sweep.table import tidy_records
 from qaop_qasm._targets.registry import target_options

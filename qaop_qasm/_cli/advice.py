@@ -7,7 +7,7 @@ from qaop_qasm._base.progress import notes
 
 if TYPE_CHECKING:
     from qaop_qasm._problem.problem import Problem
-    from qaop_qasm._run.request import Request
+    from qaop_qasm._run.planning.request import Request
 
 
 def advise_on_run(request: "Request") -> None:

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._base.idle import joined
 from qaop_qasm._base.text import one_line
+from qaop_qasm._base.unused_options import joined
 from qaop_qasm._base.version import VERSION
 from qaop_qasm._cli.groups import GroupedCommand, with_option_groups
 from qaop_qasm._cli.terminal import reporting

@@ -9,10 +9,10 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import notes
 from qaop_qasm._base.text import one_line
 from qaop_qasm._cli.terminal import print_table
-from qaop_qasm._run.spending.amounts import chance_text, dollars_text, seconds_text
+from qaop_qasm._run.planning.amounts import chance_text, dollars_text, seconds_text
 
 if TYPE_CHECKING:
-    from qaop_qasm._run.spending.estimate import Estimate, TargetEstimate
+    from qaop_qasm._run.planning.estimate import Estimate, TargetEstimate
     from qaop_qasm.protocol import Cost
 
 

@@ -14,7 +14,7 @@ from qaop_qasm._cli.estimates import cost_words
 from qaop_qasm._cli.terminal import command_line, print_table
 
 if TYPE_CHECKING:
-    from qaop_qasm._run.folder.standing import RunStatus, TargetStatus
+    from qaop_qasm._run.folder.status import RunStatus, TargetStatus
 
 Source = Annotated[
     str,

@@ -6,8 +6,8 @@ from qaop_qasm._compare.comparison import Budget
 from qaop_qasm._compare.readings import Readings, UnavailableError
 from qaop_qasm._compare.sheet import Sheet
 from qaop_qasm._compare.state import MeasuredState
-from qaop_qasm._measurement.fidelity import Fidelity
-from qaop_qasm._measurement.interval import Interval
+from qaop_qasm._run.analysis.fidelity import Fidelity
+from qaop_qasm._run.analysis.interval import Interval
 from qaop_qasm._run.folder.results import StoredRun, TargetResult
 
 # The plan's prediction and an exact simulation agree far more closely than this.

@@ -9,9 +9,9 @@ from pydantic import Field, InstanceOf
 
 from qaop_qasm._base.files import Document, Record
 from qaop_qasm._base.options import CircuitOptions, ProblemOptions
-from qaop_qasm._measurement.interval import LEVEL, Interval
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.resources import Resources
+from qaop_qasm._run.analysis.interval import LEVEL, Interval
 from qaop_qasm.protocol import Cost, JobState, Kind
 
 Matrix = tuple[tuple[float, ...], ...]

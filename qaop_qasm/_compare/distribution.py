@@ -10,13 +10,13 @@ from qaop_qasm._compare.comparison import Bar, Distribution, Mitigated, Referenc
 from qaop_qasm._compare.readings import Readings, UnavailableError
 from qaop_qasm._compare.sheet import Sheet
 from qaop_qasm._compare.verdict import against_uniform_noise
-from qaop_qasm._measurement.distances import (
+from qaop_qasm._run.analysis.distances import (
     against_uniform,
     corrected_hellinger,
     estimate_distances,
 )
-from qaop_qasm._measurement.interval import Interval, proportion
-from qaop_qasm._measurement.tally import MIN_ACCEPTED, tally_of
+from qaop_qasm._run.analysis.interval import Interval, proportion
+from qaop_qasm._run.data.tally import MIN_ACCEPTED, tally_of
 from qaop_qasm._run.folder.results import StoredRun
 
 _MOST_BARS = 1024

@@ -11,11 +11,11 @@ from qaop_qasm._compare.readings import UnavailableError
 from qaop_qasm._compare.state import MeasuredState
 from qaop_qasm._compare.step import MeasuredStep, measure_step
 from qaop_qasm._compare.verdict import shots_to_decide
-from qaop_qasm._measurement.coherence import estimate_coherence
-from qaop_qasm._measurement.distances import estimate_distances
-from qaop_qasm._measurement.interval import Interval
-from qaop_qasm._measurement.step import HALF, has_finding, ideal_move
-from qaop_qasm._measurement.witness import (
+from qaop_qasm._run.analysis.coherence import estimate_coherence
+from qaop_qasm._run.analysis.distances import estimate_distances
+from qaop_qasm._run.analysis.interval import Interval
+from qaop_qasm._run.analysis.step import HALF, has_finding, ideal_move
+from qaop_qasm._run.analysis.witness import (
     ROUNDING,
     fidelity_to_pass,
     is_witness,

@@ -16,8 +16,8 @@ from qaop_qasm._compare.readings import Readings, UnavailableError
 from qaop_qasm._compare.sheet import Sheet
 from qaop_qasm._compare.state import MeasuredState
 from qaop_qasm._compare.verdict import against_do_nothing, without_state_fidelity
-from qaop_qasm._measurement.distances import hellinger_fidelity
 from qaop_qasm._problem.problem import encoded_state
+from qaop_qasm._run.analysis.distances import hellinger_fidelity
 from qaop_qasm._run.folder.results import StoredRun, TargetResult
 
 

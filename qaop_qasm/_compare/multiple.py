@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from qaop_qasm._measurement.interval import Interval
+from qaop_qasm._run.analysis.interval import Interval
 
 _MOST = 100.0
 

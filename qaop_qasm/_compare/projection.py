@@ -6,12 +6,12 @@ from qaop_qasm._base.arrays import Floats, qubits_for
 from qaop_qasm._compare.comparison import Iterate, Recovery
 from qaop_qasm._compare.readings import UnavailableError
 from qaop_qasm._compare.state import MeasuredState
-from qaop_qasm._measurement.interval import LEVEL, Interval, Z, bounded, resampled
-from qaop_qasm._measurement.paulis import basis_of
-from qaop_qasm._measurement.recovery import recover_state
 from qaop_qasm._problem.objective import objective
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._problem.recurrence import objective_of
+from qaop_qasm._run.analysis.interval import LEVEL, Interval, Z, bounded, resampled
+from qaop_qasm._run.analysis.recovery import recover_state
+from qaop_qasm._run.design.paulis import basis_of
 
 _ZERO = 1e-9
 

@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import TypeVar
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._measurement.interval import Interval, proportion
-from qaop_qasm._measurement.readout import Readout, calibrated_readout
-from qaop_qasm._measurement.setting import CalibrationSetting, Setting, StateSetting
-from qaop_qasm._measurement.tally import passing_checks, program_bits
+from qaop_qasm._run.analysis.interval import Interval, proportion
+from qaop_qasm._run.analysis.readout import Readout, calibrated_readout
+from qaop_qasm._run.data.tally import passing_checks, program_bits
+from qaop_qasm._run.design.setting import CalibrationSetting, Setting, StateSetting
 from qaop_qasm._run.folder.results import CircuitResult, TargetResult
 from qaop_qasm.protocol import Counts
 

@@ -9,15 +9,15 @@ import numpy as np
 from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._compare.comparison import Iterate, Mitigated, References
 from qaop_qasm._compare.readings import Readings, UnavailableError
-from qaop_qasm._measurement.beta import component_counts, estimate_beta, estimate_objective
-from qaop_qasm._measurement.distances import corrected_hellinger
-from qaop_qasm._measurement.fidelity import Fidelity, best_provable_fidelity, estimate_fidelity
-from qaop_qasm._measurement.interval import Interval, proportion
-from qaop_qasm._measurement.prediction import ENDLESS_SHOTS, is_mostly_errors
-from qaop_qasm._measurement.readout import corrected_acceptance, perfect_readout
-from qaop_qasm._measurement.scores import Scores, fidelity_scores
-from qaop_qasm._measurement.tally import MIN_ACCEPTED, Tally, passing_checks, state_bits, tally
 from qaop_qasm._problem.problem import Problem
+from qaop_qasm._run.analysis.beta import component_counts, estimate_beta, estimate_objective
+from qaop_qasm._run.analysis.distances import corrected_hellinger
+from qaop_qasm._run.analysis.fidelity import Fidelity, best_provable_fidelity, estimate_fidelity
+from qaop_qasm._run.analysis.interval import Interval, proportion
+from qaop_qasm._run.analysis.prediction import ENDLESS_SHOTS, is_mostly_errors
+from qaop_qasm._run.analysis.readout import corrected_acceptance, perfect_readout
+from qaop_qasm._run.analysis.scores import Scores, fidelity_scores
+from qaop_qasm._run.data.tally import MIN_ACCEPTED, Tally, passing_checks, state_bits, tally
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from qaop_qasm._base.arrays import Floats
 from qaop_qasm._compare.readings import Readings, UnavailableError
-from qaop_qasm._measurement.interval import Interval
-from qaop_qasm._measurement.setting import ControlSetting
-from qaop_qasm._measurement.step import Contrast, contrast_of, reading_component
-from qaop_qasm._measurement.tally import MIN_ACCEPTED, tally
+from qaop_qasm._run.analysis.interval import Interval
+from qaop_qasm._run.analysis.step import Contrast, contrast_of, reading_component
+from qaop_qasm._run.data.tally import MIN_ACCEPTED, tally
+from qaop_qasm._run.design.setting import ControlSetting
 from qaop_qasm.protocol import Counts
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from qaop_qasm._circuits.forms.registry import form_named
 from qaop_qasm._compare.comparison import ComparisonRecord, Instance, Mitigated, References, Result
-from qaop_qasm._measurement.interval import Interval
+from qaop_qasm._run.analysis.interval import Interval
 
 _COMPONENTS_SHOWN = 8
 _STEP = ".2f"

@@ -5,8 +5,8 @@ from statistics import NormalDist
 
 from qaop_qasm._base.limits import MAX_SHOTS
 from qaop_qasm._compare.comparison import Outcome, Verdict
-from qaop_qasm._measurement.fidelity import Fidelity
-from qaop_qasm._measurement.interval import Interval, Z
+from qaop_qasm._run.analysis.fidelity import Fidelity
+from qaop_qasm._run.analysis.interval import Interval, Z
 
 # The chance that a run with the suggested shots decides, if the measured gap is the true one.
 _POWER = 0.8

@@ -8,8 +8,8 @@ from typing import cast
 import numpy as np
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._base.idle import warn_of_idle
 from qaop_qasm._base.progress import notes, working
+from qaop_qasm._base.unused_options import warn_of_unused
 from qaop_qasm._data.arrays import memory_table
 from qaop_qasm._data.dataset import Dataset, Labels
 from qaop_qasm._data.examples import PREFIX, example_table
@@ -38,7 +38,7 @@ def load_dataset(
         features = choose_features(table, options, label)
     candidates = [*features.columns, *(column for column in table.columns if not column.aside)]
     if all(column.cells is None for column in [*candidates, *filter(None, [label])]):
-        warn_of_idle(options, ["decimal"], f"on {table.name}, whose numbers are not text")
+        warn_of_unused(options, ["decimal"], f"on {table.name}, whose numbers are not text")
     read, unlabelled = None, np.zeros(len(table.rows), dtype=bool)
     if label:
         read, unlabelled = read_labels(label, options.decimal)

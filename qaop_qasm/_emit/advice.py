@@ -4,9 +4,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._base.idle import joined
 from qaop_qasm._base.options import BEST, CircuitOptions
 from qaop_qasm._base.progress import notes, quietly
+from qaop_qasm._base.unused_options import joined
 from qaop_qasm._circuits.forms import iteration
 from qaop_qasm._circuits.forms.multiplexed.base import MultiplexedForm
 from qaop_qasm._circuits.forms.registry import form_named

@@ -7,9 +7,9 @@ import numpy as np
 from qaop_qasm._base import limits
 from qaop_qasm._base.arrays import Floats
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._base.idle import warn_of_idle
 from qaop_qasm._base.options import ProblemOptions
 from qaop_qasm._base.progress import notes, working
+from qaop_qasm._base.unused_options import warn_of_unused
 from qaop_qasm._data.dataset import Dataset
 from qaop_qasm._data.table import quoted
 from qaop_qasm._problem.graph import laplacian_form
@@ -24,9 +24,9 @@ def build_problem(dataset: Dataset, options: ProblemOptions) -> Problem:
     """Centre the data, join its graph and diagonalise G."""
     _check(dataset, options)
     if not options.lambda1:
-        warn_of_idle(options, ["neighbors", "graph"], "with --lambda1 0, which ignores the graph")
+        warn_of_unused(options, ["neighbors", "graph"], "with --lambda1 0, which ignores the graph")
     elif options.graph == "supervised":
-        warn_of_idle(options, ["neighbors"], "with --graph supervised")
+        warn_of_unused(options, ["neighbors"], "with --graph supervised")
     samples = fit_scaling(dataset.values, standardize=options.standardize).apply(dataset.values)
     if not options.standardize:
         _note_dominant_feature(dataset, samples)

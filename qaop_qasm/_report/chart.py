@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from qaop_qasm._base.text import one_line
-from qaop_qasm._measurement.interval import Interval
+from qaop_qasm._run.analysis.interval import Interval
 from qaop_qasm.protocol import Kind
 
 Format = Literal["svg", "pdf"]

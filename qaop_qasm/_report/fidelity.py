@@ -11,9 +11,9 @@ from matplotlib.lines import Line2D
 
 from qaop_qasm._compare.comparison import ComparisonRecord, Result
 from qaop_qasm._compare.tables import unentangled_fidelity
-from qaop_qasm._measurement.interval import Interval
 from qaop_qasm._report import tracks
 from qaop_qasm._report.chart import FAINT, INK, KIND_COLOURS, MUTED, PURPLE, Chart, legend
+from qaop_qasm._run.analysis.interval import Interval
 
 _LINES: dict[str, tuple[str, dict[str, Any]]] = {
     "do_nothing": ("do-nothing", {"color": INK, "linewidth": 1.8}),

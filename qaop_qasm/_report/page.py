@@ -17,7 +17,7 @@ from qaop_qasm._report import wording
 from qaop_qasm._report.figures import charts_by_topic
 from qaop_qasm._report.headline import caveat, headline
 from qaop_qasm._report.methods import methods, shots_text
-from qaop_qasm._run.spending.amounts import dollars_text, seconds_text
+from qaop_qasm._run.planning.amounts import dollars_text, seconds_text
 
 
 def page_html(comparison: ComparisonRecord) -> str:

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from qaop_qasm._compare.comparison import ComparisonRecord, Result
-from qaop_qasm._measurement.step import HALF
 from qaop_qasm._report import tracks
 from qaop_qasm._report.chart import INK, KIND_COLOURS, MUTED, Chart, intervals, legend
+from qaop_qasm._run.analysis.step import HALF
 
 STEP_LINES: dict[str, tuple[float, dict[str, Any]]] = {
     "start": (0, {"color": MUTED, "linewidth": 1.2}),

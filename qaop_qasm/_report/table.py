@@ -13,7 +13,7 @@ from qaop_qasm._base.files import write_atomically
 from qaop_qasm._base.text import csv_text
 from qaop_qasm._compare.comparison import ComparisonRecord, Mitigated, Result
 from qaop_qasm._compare.tables import conclusion, remarks
-from qaop_qasm._measurement.interval import Interval
+from qaop_qasm._run.analysis.interval import Interval
 
 _OTHER_FORMATS = (".xlsx", ".xls", ".ods", ".json", ".tsv")
 _IDENTITY = ("name", "target", "kind", "simulated", "twin_of", "state", "iteration")

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from qaop_qasm._compare.comparison import Result
-from qaop_qasm._measurement.interval import Interval
 from qaop_qasm._report.chart import INK, KIND_COLOURS, TRACK, intervals, shortened
+from qaop_qasm._run.analysis.interval import Interval
 
 TRACK_INCHES = 0.48
 TRACK_HALF = 0.25

@@ -8,8 +8,8 @@ from pathlib import Path
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.options import CircuitOptions, ProblemOptions
 from qaop_qasm._base.progress import notes, working
-from qaop_qasm._circuits.idle import warn_of_idle_circuit_options
 from qaop_qasm._circuits.registry import module_named
+from qaop_qasm._circuits.unused_options import warn_of_unused_circuit_options
 from qaop_qasm._data.load import load_dataset
 from qaop_qasm._data.options import DataOptions
 from qaop_qasm._emit.emission import ALL, ProgramSet, emit
@@ -59,7 +59,7 @@ def built_programs(problem: Problem, circuit: CircuitOptions, module: str | None
     if circuit.approximate:
         raise QaopError("--approximate is for a noisy device. Leave it out.")
     emission = emit(problem, circuit, [module or "iteration"])
-    warn_of_idle_circuit_options(problem.options, circuit, emission.programs.keys())
+    warn_of_unused_circuit_options(problem.options, circuit, emission.programs.keys())
     return emission
 
 

@@ -10,7 +10,7 @@ from sklearn.utils.parallel import Parallel, delayed
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import notes
 from qaop_qasm._problem.problem import Problem
-from qaop_qasm._run.start import start_run
+from qaop_qasm._run.execution.start import start_run
 from qaop_qasm._sweep.point import Point, score, trouble_of
 from qaop_qasm._sweep.progress import held_warnings
 from qaop_qasm._sweep.recipe import Instances, request_for

@@ -7,7 +7,7 @@ from typing import Any
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._compare.build import compare_runs
 from qaop_qasm._run.folder.ledger import total_cost
-from qaop_qasm._run.folder.standing import RunStatus, read_status
+from qaop_qasm._run.folder.status import RunStatus, read_status
 from qaop_qasm._run.folder.store import POINTS, find_head, folder_name
 from qaop_qasm._sweep.grid import Coordinates
 from qaop_qasm._sweep.records import Row

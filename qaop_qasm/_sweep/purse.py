@@ -5,11 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from qaop_qasm._base.files import write_document
-from qaop_qasm._run.folder.ledger import Job, total_cost
-from qaop_qasm._run.folder.store import CAPS, POINTS, find_head, read_caps
-from qaop_qasm._run.jobs.session import Session
-from qaop_qasm._run.options import SpendOptions
-from qaop_qasm._run.spending.caps import (
+from qaop_qasm._run.execution.caps import (
     Confirm,
     Consent,
     caps_in_force,
@@ -17,8 +13,12 @@ from qaop_qasm._run.spending.caps import (
     most_charged,
     tightened,
 )
-from qaop_qasm._run.spending.cautions import cautions_on
-from qaop_qasm._run.spending.estimate import Estimate
+from qaop_qasm._run.execution.session import Session
+from qaop_qasm._run.folder.ledger import Job, total_cost
+from qaop_qasm._run.folder.store import CAPS, POINTS, find_head, read_caps
+from qaop_qasm._run.options import SpendOptions
+from qaop_qasm._run.planning.cautions import cautions_on
+from qaop_qasm._run.planning.estimate import Estimate
 from qaop_qasm._sweep.grid import varying
 from qaop_qasm._sweep.point import Point
 from qaop_qasm.protocol import Cost, Target

@@ -12,8 +12,8 @@ from qaop_qasm._data.dataset import Dataset
 from qaop_qasm._problem.build import build_problem
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._run.options import RunOptions
-from qaop_qasm._run.request import Request, make_request
-from qaop_qasm._run.subject import module_subject
+from qaop_qasm._run.planning.programs import module_subject
+from qaop_qasm._run.planning.request import Request, make_request
 from qaop_qasm._sweep.grid import Coordinates
 from qaop_qasm._sweep.records import Sweep
 

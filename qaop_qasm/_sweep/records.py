@@ -5,7 +5,7 @@ from typing import Literal
 from qaop_qasm._base.files import FolderDocument, Record
 from qaop_qasm._base.options import CircuitOptions, ProblemOptions
 from qaop_qasm._compare.comparison import FindingOutcome, Outcome
-from qaop_qasm._measurement.interval import Interval
+from qaop_qasm._run.analysis.interval import Interval
 from qaop_qasm._run.folder.ledger import Stage
 from qaop_qasm._run.options import Shots
 from qaop_qasm._sweep.grid import Coordinates

@@ -8,13 +8,13 @@ from functools import partial
 from typing import NoReturn
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._run.folder.standing import RunStatus
-from qaop_qasm._run.jobs.follow import fetch_run
+from qaop_qasm._run.execution.caps import ENDLESS, Confirm
+from qaop_qasm._run.execution.follow import fetch_run
+from qaop_qasm._run.execution.start import start_run
+from qaop_qasm._run.folder.status import RunStatus
 from qaop_qasm._run.options import SpendOptions, WaitOptions
-from qaop_qasm._run.request import Request
-from qaop_qasm._run.spending.caps import ENDLESS, Confirm
-from qaop_qasm._run.spending.estimate import Estimate
-from qaop_qasm._run.start import start_run
+from qaop_qasm._run.planning.estimate import Estimate
+from qaop_qasm._run.planning.request import Request
 from qaop_qasm._sweep.point import Point, trouble_of
 from qaop_qasm._sweep.progress import counting
 from qaop_qasm._sweep.purse import Purse

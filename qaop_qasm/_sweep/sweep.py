@@ -19,10 +19,10 @@ from qaop_qasm._base.version import VERSION
 from qaop_qasm._circuits.forms.registry import form_named
 from qaop_qasm._data.dataset import Dataset
 from qaop_qasm._report.chart import Format
+from qaop_qasm._run.execution.caps import Confirm
 from qaop_qasm._run.folder.store import POINTS, SWEEP, check_free, find_head, locked
-from qaop_qasm._run.idle import review_programs, review_targets
 from qaop_qasm._run.options import RunOptions, SpendOptions, WaitOptions
-from qaop_qasm._run.spending.caps import Confirm
+from qaop_qasm._run.planning.unused_options import review_programs, review_targets
 from qaop_qasm._sweep.grid import make_grid
 from qaop_qasm._sweep.local import run_local
 from qaop_qasm._sweep.plot import sweep_chart

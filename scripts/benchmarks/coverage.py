@@ -30,11 +30,11 @@ from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._compare.readings import Readings
 from qaop_qasm._compare.state import MeasuredState
 from qaop_qasm._emit.emission import emit
-from qaop_qasm._measurement.fidelity import estimate_fidelity
 from qaop_qasm._problem.objective import objective
 from qaop_qasm._problem.problem import encoded_state
 from qaop_qasm._problem.recurrence import objective_of
 from qaop_qasm._qasm.circuits import to_circuit
+from qaop_qasm._run.analysis.fidelity import estimate_fidelity
 from tests.support.devices import KnownDevice, answer, covers, device_holding
 from tests.support.rehearsals import example
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qaop_qasm._measurement.fidelity import estimate_fidelity
+from qaop_qasm._run.analysis.fidelity import estimate_fidelity
 from tests.support.devices import covers
 from tests.support.faults import Faults
 from tests.support.rehearsals import Rehearsal, example

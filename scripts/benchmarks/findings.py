@@ -12,8 +12,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
-from qaop_qasm._measurement.design import calibration_settings
-from qaop_qasm._run.spending.shots import cheapest, cost_of
+from qaop_qasm._run.design.bases import calibration_settings
+from qaop_qasm._run.planning.shots import cheapest, cost_of
 from tests.support.rehearsals import Rehearsal, example
 
 EXAMPLES = ("iris", "diabetes", "wine", "breast_cancer", "digits")

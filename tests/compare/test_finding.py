@@ -9,8 +9,8 @@ from scipy.stats import binom
 from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._compare.comparison import Finding
 from qaop_qasm._compare.finding import of_all_rounds
-from qaop_qasm._measurement.prediction import Allotment
-from qaop_qasm._measurement.witness import schmidt_number
+from qaop_qasm._run.analysis.prediction import Allotment
+from qaop_qasm._run.analysis.witness import schmidt_number
 from tests.support.devices import answer, compare_results, covers, device_holding
 from tests.support.faults import Faults
 from tests.support.problems import problem_with

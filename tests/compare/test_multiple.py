@@ -3,8 +3,8 @@
 import pytest
 
 from qaop_qasm._compare.multiple import error_multiple
-from qaop_qasm._measurement.interval import Interval
-from qaop_qasm._run.forecast import forecast_of
+from qaop_qasm._run.analysis.interval import Interval
+from qaop_qasm._run.planning.forecast import forecast_of
 from tests.support.rehearsals import Rehearsal, example
 
 

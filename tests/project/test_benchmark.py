@@ -11,8 +11,8 @@ from qiskit.quantum_info import Pauli
 
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._emit.tailoring import tailored_iteration
-from qaop_qasm._measurement.tally import state_bits, tally
 from qaop_qasm._problem.problem import encoded_state
+from qaop_qasm._run.data.tally import state_bits, tally
 from qaop_qasm._targets.registry import open_target
 from tests.support.states import example
 

@@ -1,10 +1,9 @@
-"""One direction of imports, and a package list that misses nothing."""
+"""One direction of imports, and one meaning for each name."""
 
 import ast
 import re
 import subprocess
 import sys
-import tomllib
 from collections import Counter
 from pathlib import Path
 
@@ -20,7 +19,6 @@ LAYERS = [
     "_emit",
     "_verify",
     "_resources",
-    "_measurement",
     "_run",
     "_compare",
     "_report",
@@ -69,16 +67,6 @@ def test_one_name_means_one_class_and_one_template():
     names = Counter(re.findall(r"^class ([A-Z]\w*)", texts, re.MULTILINE))
     names.update(path.name for path in (ROOT / "templates").rglob("*.j2"))
     assert {name for name, uses in names.items() if uses > 1} == set()
-
-
-def test_every_package_is_listed_for_the_wheel():
-    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-    found = {
-        ".".join([name, *path.parent.relative_to(ROOT / folder).parts])
-        for name, folder in settings["package-dir"].items()
-        for path in (ROOT / folder).rglob("*.py")
-    }
-    assert found == set(settings["packages"])
 
 
 def test_help_loads_no_heavy_library():

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from qaop_qasm._compare.build import compare_runs
-from qaop_qasm._measurement.interval import Interval
 from qaop_qasm._report.headline import headline
 from qaop_qasm._report.methods import methods
 from qaop_qasm._report.page import page_html
 from qaop_qasm._report.wording import excerpt
+from qaop_qasm._run.analysis.interval import Interval
 from tests.support.pages import Markup, charts_of, compared, drawn, segments
 from tests.support.problems import problem_with
 from tests.support.runs import IRIS, OUTCOME, PROGRAM, Desk, json_of, refused, succeeded

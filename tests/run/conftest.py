@@ -4,11 +4,11 @@ from functools import partial
 import pytest
 
 from qaop_qasm._base.options import CircuitOptions
+from qaop_qasm._run.execution.start import start_run
 from qaop_qasm._run.folder.records import Forecast
 from qaop_qasm._run.options import RunOptions, SpendOptions, WaitOptions
-from qaop_qasm._run.request import make_request
-from qaop_qasm._run.start import start_run
-from qaop_qasm._run.subject import file_subject, module_subject
+from qaop_qasm._run.planning.programs import file_subject, module_subject
+from qaop_qasm._run.planning.request import make_request
 from tests.support.braket_service import BraketService, hasten
 from tests.support.ibm_service import IbmService
 from tests.support.problems import problem_with
@@ -18,7 +18,7 @@ from tests.support.user import User
 
 @pytest.fixture(autouse=True)
 def no_pauses(monkeypatch):
-    monkeypatch.setattr("qaop_qasm._run.jobs.follow._FIRST_PAUSE", 0.001)
+    monkeypatch.setattr("qaop_qasm._run.execution.follow._FIRST_PAUSE", 0.001)
     hasten(monkeypatch)
     monkeypatch.setattr("urllib3.util.retry.Retry.sleep", lambda *_: None)
 
@@ -26,7 +26,7 @@ def no_pauses(monkeypatch):
 @pytest.fixture
 def no_forecast(monkeypatch):
     """For tests of sending, in which predicting would take most of the time."""
-    monkeypatch.setattr("qaop_qasm._run.prepare.forecast_of", lambda *_, **__: Forecast())
+    monkeypatch.setattr("qaop_qasm._run.planning.prepare.forecast_of", lambda *_, **__: Forecast())
 
 
 @pytest.fixture

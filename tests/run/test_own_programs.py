@@ -7,7 +7,7 @@ import re
 import pytest
 
 from qaop_qasm._run.folder.reading import read_run
-from qaop_qasm._run.subject import file_subject
+from qaop_qasm._run.planning.programs import file_subject
 from qaop_qasm._targets.registry import open_target
 from tests.support.own_programs import THREE, TWO
 from tests.support.runs import OUTCOME, PROGRAM, json_of, refused, succeeded

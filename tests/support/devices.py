@@ -12,14 +12,14 @@ from qaop_qasm._compare.build import compare_loaded
 from qaop_qasm._compare.finding import Evidence
 from qaop_qasm._compare.readings import Readings
 from qaop_qasm._compare.state import MeasuredState
-from qaop_qasm._measurement.design import calibration_settings, state_settings
-from qaop_qasm._measurement.prediction import Outlook
-from qaop_qasm._measurement.scores import fidelity_scores
-from qaop_qasm._measurement.setting import CONTROL
-from qaop_qasm._measurement.tally import state_bits, tally
 from qaop_qasm._problem.problem import encoded_state, register_widths
 from qaop_qasm._qasm.program import Prediction
 from qaop_qasm._qasm.resources import Resources
+from qaop_qasm._run.analysis.prediction import Outlook
+from qaop_qasm._run.analysis.scores import fidelity_scores
+from qaop_qasm._run.data.tally import state_bits, tally
+from qaop_qasm._run.design.bases import calibration_settings, state_settings
+from qaop_qasm._run.design.setting import CONTROL
 from qaop_qasm._run.folder.results import CircuitResult, StoredRun, TargetResult
 from qaop_qasm.protocol import Device
 

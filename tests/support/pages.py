@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._compare.build import compare_runs
 from qaop_qasm._report.figures import charts_by_topic
+from qaop_qasm._run.execution.start import start_run
 from qaop_qasm._run.options import RunOptions, WaitOptions
-from qaop_qasm._run.request import make_request
-from qaop_qasm._run.start import start_run
-from qaop_qasm._run.subject import module_subject
+from qaop_qasm._run.planning.programs import module_subject
+from qaop_qasm._run.planning.request import make_request
 
 
 class Markup(HTMLParser):

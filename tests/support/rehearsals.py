@@ -11,11 +11,11 @@ from qaop_qasm._compare.readings import Readings
 from qaop_qasm._compare.state import MeasuredState
 from qaop_qasm._data.load import load_dataset
 from qaop_qasm._data.options import DataOptions
-from qaop_qasm._measurement.design import calibration_settings
 from qaop_qasm._problem.build import build_problem
-from qaop_qasm._run.experiment import Experiment
+from qaop_qasm._run.design.bases import calibration_settings
 from qaop_qasm._run.folder.results import CircuitResult, TargetResult
-from qaop_qasm._run.subject import module_subject
+from qaop_qasm._run.planning.experiment import Experiment
+from qaop_qasm._run.planning.programs import module_subject
 from qaop_qasm._targets.registry import open_target
 
 

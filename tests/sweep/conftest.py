@@ -16,7 +16,7 @@ def folder(tmp_path):
 @pytest.fixture
 def sweep(folder, monkeypatch):
     """Sweeps λ2 on two features through the library, with one circuit of 100 shots a point."""
-    monkeypatch.setattr("qaop_qasm._run.jobs.follow._FIRST_PAUSE", 0.001)
+    monkeypatch.setattr("qaop_qasm._run.execution.follow._FIRST_PAUSE", 0.001)
     monkeypatch.setattr("qaop_qasm._sweep.sweep.sweep_chart", lambda _: None)
     dataset = load_dataset(np.random.default_rng(0).normal(size=(12, 2)) * [2, 1])
 

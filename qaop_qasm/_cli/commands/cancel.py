@@ -12,7 +12,7 @@ def command(folder: RunFolder, as_json: AsJson = False) -> None:
     Examples:
       qaop cancel run
     """
-    from qaop_qasm._run.jobs.follow import cancel_run
+    from qaop_qasm._run.execution.follow import cancel_run
 
     status = cancel_run(folder)
     show_status(status, as_json=as_json)

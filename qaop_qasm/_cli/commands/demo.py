@@ -15,7 +15,7 @@ from qaop_qasm._cli.commands.compare import show_overview
 from qaop_qasm._cli.terminal import command_line
 
 if TYPE_CHECKING:
-    from qaop_qasm._run.request import Request
+    from qaop_qasm._run.planning.request import Request
 
 _DEVICE = "ibm:fake_kingston"
 _TARGETS = ("aer", "braket:local", _DEVICE, "braket:fake_garnet")
@@ -43,10 +43,10 @@ def command(
     from qaop_qasm._emit.folder import file_names, write_emission
     from qaop_qasm._problem.build import build_problem
     from qaop_qasm._report.page import write_page
+    from qaop_qasm._run.execution.start import start_run
     from qaop_qasm._run.options import RunOptions
-    from qaop_qasm._run.request import make_request
-    from qaop_qasm._run.start import start_run
-    from qaop_qasm._run.subject import module_subject
+    from qaop_qasm._run.planning.programs import module_subject
+    from qaop_qasm._run.planning.request import make_request
     from qaop_qasm._targets.registry import open_target
 
     problem = build_problem(load_dataset("example:iris"), _PROBLEM)

@@ -39,7 +39,7 @@ def command(
     from qaop_qasm._data.load import load_dataset
     from qaop_qasm._emit.emission import emission_target, emit
     from qaop_qasm._emit.folder import write_emission
-    from qaop_qasm._emit.idle import review_emission
+    from qaop_qasm._emit.unused_options import review_emission
     from qaop_qasm._problem.build import build_problem
 
     if target and len(target) > 1:

@@ -27,10 +27,10 @@ def command(
       qaop estimate data.csv --standardize --target braket:fake_garnet --shots auto
       qaop estimate bell.qasm --target braket:fake_forte --json
     """
-    from qaop_qasm._run.idle import review_request
-    from qaop_qasm._run.request import make_request
-    from qaop_qasm._run.spending.estimate import estimate_run
-    from qaop_qasm._run.subject import open_subject
+    from qaop_qasm._run.planning.estimate import estimate_run
+    from qaop_qasm._run.planning.programs import open_subject
+    from qaop_qasm._run.planning.request import make_request
+    from qaop_qasm._run.planning.unused_options import review_request
     from qaop_qasm._targets.registry import target_options
 
     subject = open_subject(source, module, data, problem, circuit)

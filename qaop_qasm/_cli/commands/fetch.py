@@ -14,7 +14,7 @@ def command(folder: runs.RunFolder, waiting: WaitOptions, as_json: runs.AsJson =
       qaop fetch run --wait
       qaop fetch run --timeout 600
     """
-    from qaop_qasm._run.jobs.follow import fetch_run
+    from qaop_qasm._run.execution.follow import fetch_run
 
     with runs.interruptible(f"Resume with {command_line('fetch', folder, '--wait')}."):
         status = fetch_run(folder, waiting)

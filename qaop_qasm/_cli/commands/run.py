@@ -43,10 +43,10 @@ def command(
       qaop run data.csv --standardize --lambda2 0.03 --iterations 3 --feedback --target aer -o three
       qaop run bell.qasm --target aer --target braket:fake_forte -o bell
     """
-    from qaop_qasm._run.idle import review_request
-    from qaop_qasm._run.request import make_request
-    from qaop_qasm._run.start import start_run
-    from qaop_qasm._run.subject import open_subject
+    from qaop_qasm._run.execution.start import start_run
+    from qaop_qasm._run.planning.programs import open_subject
+    from qaop_qasm._run.planning.request import make_request
+    from qaop_qasm._run.planning.unused_options import review_request
     from qaop_qasm._targets.registry import target_options
 
     with runs.interruptible("Repeat the command to resume; nothing is sent twice."):

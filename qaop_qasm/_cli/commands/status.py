@@ -11,6 +11,6 @@ def command(folder: RunFolder, as_json: AsJson = False) -> None:
       qaop status run
       qaop status run --json
     """
-    from qaop_qasm._run.jobs.follow import run_status
+    from qaop_qasm._run.execution.follow import run_status
 
     show_status(run_status(folder), as_json=as_json)

@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._measurement.setting import COUNTS
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._problem.store import read_problem
+from qaop_qasm._run.design.setting import COUNTS
 from qaop_qasm._run.folder.ledger import Stage, total_cost
 from qaop_qasm._run.folder.records import Round, RunRecord
 from qaop_qasm._run.folder.results import CircuitResult, Feedback, StoredRun, TargetResult
-from qaop_qasm._run.folder.standing import leading_job
+from qaop_qasm._run.folder.status import leading_job
 from qaop_qasm._run.folder.store import PORTABLE, TargetStore, read_head, read_text, run_folders
 from qaop_qasm.protocol import JobState
 

@@ -7,9 +7,9 @@ from pydantic import Field, NonNegativeInt, PositiveInt
 
 from qaop_qasm._base.files import Document, FolderDocument, Record
 from qaop_qasm._base.options import CircuitOptions
-from qaop_qasm._measurement.setting import AnySetting
 from qaop_qasm._qasm.program import Prediction
 from qaop_qasm._qasm.resources import Resources
+from qaop_qasm._run.design.setting import AnySetting
 from qaop_qasm._run.options import Shots
 from qaop_qasm.protocol import Cost, Device, Kind, TargetOptions
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._circuits.forms.registry import form_named
-from qaop_qasm._measurement.setting import Setting
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.program import Prediction, Roles
 from qaop_qasm._qasm.resources import Resources
+from qaop_qasm._run.design.setting import Setting
 from qaop_qasm.protocol import Cost, Counts, Device, JobState, Kind
 
 

@@ -5,8 +5,8 @@ from fidelity import required_bits
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._circuits.forms.registry import form_named
-from qaop_qasm._measurement.step import HALF, ideal_move
-from qaop_qasm._measurement.witness import fidelity_to_pass
+from qaop_qasm._run.analysis.step import HALF, ideal_move
+from qaop_qasm._run.analysis.witness import fidelity_to_pass
 
 
 def endless_finding(compiled, problem, fidelity):

@@ -1,1 +1,0 @@
-"""Which circuits to measure, and what their counts say about the state."""

@@ -1,0 +1,1 @@
+"""Analysis: figures and findings, from accepted counts and a reference state."""

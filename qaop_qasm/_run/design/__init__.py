@@ -1,0 +1,1 @@
+"""Design: the experiments of a run, and the circuits that measure them."""

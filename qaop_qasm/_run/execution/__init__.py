@@ -1,0 +1,1 @@
+"""Execution: approving, sending and following jobs, whatever their circuits are for."""

@@ -1,0 +1,149 @@
+"""The remote jobs that a command is about to send."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.files import sha256, write_document
+from qaop_qasm._base.progress import notes
+from qaop_qasm._run.execution.remote import track
+from qaop_qasm._run.execution.replacement import lacking, needs_replacing
+from qaop_qasm._run.execution.search import LAST_RESORT, adopt
+from qaop_qasm._run.execution.sending import send
+from qaop_qasm._run.execution.session import Session
+from qaop_qasm._run.folder.ledger import Job, job_token
+from qaop_qasm._run.folder.records import TargetRecord
+from qaop_qasm._run.folder.store import TargetStore
+from qaop_qasm._run.planning.prepare import PreparedRun
+from qaop_qasm._targets.snapshot import snapshot_of
+from qaop_qasm.protocol import OutOfReachError, RemoteTarget, TemporaryError
+
+
+@dataclass(frozen=True)
+class Order:
+    """Validated and priced jobs for one target. ``is_late`` if an earlier command compiled them."""
+
+    store: TargetStore
+    record: TargetRecord
+    jobs: tuple[Job, ...]
+    is_late: bool = False
+
+
+def first_orders(folder: Path, run: PreparedRun) -> list[Order]:
+    """The orders of a run that is about to be written."""
+    return [
+        Order(TargetStore(folder, name), entry.record, entry.jobs)
+        for name, entry in run.targets.items()
+        if entry.record.remote
+    ]
+
+
+def stored_orders(
+    session: Session, known: Sequence[tuple[TargetStore, Job]], *, resubmit: bool
+) -> list[Order]:
+    """What a folder still has to send, checked against today's device and prices."""
+    orders = []
+    for store, pairs in groupby(known, lambda pair: pair[0]):
+        jobs, target = [job for _, job in pairs], session.service(store.record)
+        # With open jobs in two accounts, no one sign-in could finish the run.
+        if any(session.cannot_reach(job.token) for job in jobs):
+            continue
+        # A job that could not even be looked for must not be taken for lost.
+        due = [
+            job
+            for job in jobs
+            if not session.failed(job.token)
+            and (_can_repeat(job, target) or (resubmit and needs_replacing(store, job)))
+        ]
+        if not due:
+            continue
+        numbers = enumerate(due, max(job.number for job in jobs) + 1)
+        with session.isolated(store, *(job.token for job in due)):
+            renewed = [_renewed(store, target, job, number) for number, job in numbers]
+            orders.append(Order(store, store.record, _checked(store, target, renewed), True))
+    return orders
+
+
+def place(session: Session, order: Order, stretch: float | None) -> None:
+    """Send the jobs until one meets a fault. The caller holds the folder's lock.
+
+    Args:
+        stretch: By what factor a job may exceed its estimated QPU time, if that is capped.
+    """
+    for position, job in enumerate(order.jobs):
+        # The jobs already sent have no part in a fault, so that they are still waited for.
+        with session.isolated(order.store, *(held.token for held in order.jobs[position:])):
+            _place_job(session.service(order.record), order, job, stretch)
+        if session.failed(job.token):
+            return
+
+
+def _place_job(target: RemoteTarget, order: Order, job: Job, stretch: float | None) -> None:
+    store = order.store
+    if job.replaces and job.state == "unsent" and not _is_still_needed(store, target, job):
+        return
+    if order.is_late and adopt(store, target, job):
+        return
+    if order.is_late and (calibration := snapshot_of(target)):
+        write_document(store.late_calibration_file(job), calibration)
+    seconds = job.estimated.qpu_seconds if job.estimated else None
+    send(store, target, job.but(ceiling=seconds * stretch if seconds and stretch else None))
+
+
+def _is_still_needed(store: TargetStore, target: RemoteTarget, replacement: Job) -> bool:
+    """Look once more for the job that it would replace: the user may have answered late."""
+    assert replacement.replaces is not None
+    old = store.job(replacement.replaces)
+    if old.state == "unknown" or old.lost:
+        track(store, target, old, download=True)
+    elif old.id is None:
+        adopt(store, target, old)  # It was withdrawn, perhaps without a search.
+    elif not store.results_file(old).exists():
+        # An ending that was stored without a result may have left circuits to save.
+        with suppress(OutOfReachError):
+            track(store, target, old, download=True)
+    old = store.job(old.number)
+    return needs_replacing(store, old) and lacking(store, old) == replacement.circuits
+
+
+def _can_repeat(job: Job, target: RemoteTarget) -> bool:
+    is_safe = job.state == "unsent" or (job.state == "unknown" and target.deduplicates)
+    return is_safe and not job.replaced
+
+
+def _renewed(store: TargetStore, target: RemoteTarget, job: Job, number: int) -> Job:
+    """The job itself if its token is safe to send, or else a new one for the circuits it lacks."""
+    if _can_repeat(job, target):
+        return job
+    circuits = lacking(store, job)
+    # Every copy of the folder derives the same token, and so finds a job that another has sent.
+    token = job_token(sha256(f"{job.token} {list(circuits)}"))
+    new = Job(number=number, token=token, circuits=circuits, shots=job.shots, replaces=job.number)
+    if job.state != "unknown":
+        return new
+    if job.destination is None and target.job_destination() is not None:
+        notes.warning(
+            "The folder does not record which account job %s went to, and this one does not have "
+            "it. If you used another, the job may be paid for twice.",
+            job.mark,
+        )
+    if target.remembers_tokens and circuits == job.circuits:
+        return new.but(sent_as=job.mark, destination=job.destination, requested=job.requested)
+    return new
+
+
+def _checked(store: TargetStore, target: RemoteTarget, jobs: Sequence[Job]) -> tuple[Job, ...]:
+    checked = []
+    for job in jobs:
+        programs = store.programs(job)
+        try:
+            target.validate(programs, job.shots)
+        except TemporaryError:
+            raise
+        except QaopError as error:
+            raise QaopError(f"{error} {LAST_RESORT}") from None
+        checked.append(job.but(estimated=target.price(programs, job.shots)))
+    return tuple(checked)

@@ -1,1 +1,0 @@
-"""Sending, following and simulating jobs."""

@@ -1,0 +1,264 @@
+"""What a run would cost and show, worked out without sending anything."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+
+from pydantic import Field, computed_field
+
+from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.files import Record
+from qaop_qasm._base.progress import working
+from qaop_qasm._run.analysis.prediction import is_mostly_errors
+from qaop_qasm._run.folder.ledger import Job, dollars_at_most, total_cost
+from qaop_qasm._run.folder.records import Forecast, Offer, TargetRecord
+from qaop_qasm._run.folder.status import TargetInRound
+from qaop_qasm._run.planning.amounts import chance_text, dollars_text
+from qaop_qasm._run.planning.cautions import cautions_on
+from qaop_qasm._run.planning.prepare import PreparedTarget, checked_fidelity, prepare_targets
+from qaop_qasm._run.planning.request import Request
+from qaop_qasm._run.planning.rounds import round_count, round_request
+from qaop_qasm.protocol import Cost, Target
+
+_MANY_DOLLARS = 100
+_MANY_QPU_SECONDS = 60
+_SAFE_HEADROOM = 1.25
+_WORTH_CHECKING = 0.005
+# Past this many qubits, simulating the program again with its checks can take minutes.
+_WIDEST_TRIED = 10
+_POOR_CHANCE = 0.5
+
+
+class TargetEstimate(TargetInRound):
+    """One target, in one round if there is feedback.
+
+    Attributes:
+        billable: If not, ``cost`` is what the device that it models would charge.
+        drawn: Whether some circuits were drawn at random, so that their number hangs on the seed.
+        shots: Over all its circuits.
+        two_qubit_gates: In each circuit but those for calibration.
+        pessimistic_fidelity, pessimistic_chance: At twice the calibrated errors.
+        chance: That the finding will be ``demonstrated``.
+        auto: What ``--shots auto`` would buy, where these shots cost over twice as much.
+        checked_fidelity: With ``--checked-readout``, where that would be clearly higher.
+        obstacle: Why the target cannot take jobs now, if it cannot.
+    """
+
+    billable: bool
+    jobs: int
+    circuits: int
+    drawn: bool
+    shots: int
+    qubits: int
+    two_qubit_gates: int
+    predicted_fidelity: float | None
+    predicted_acceptance: float | None
+    ideal_acceptance: float | None
+    do_nothing_fidelity: float | None
+    cost: Cost | None
+    obstacle: str | None = None
+    predicted_step: float | None = None
+    pessimistic_fidelity: float | None = None
+    chance: float | None = None
+    pessimistic_chance: float | None = None
+    auto: Offer | None = None
+    checked_fidelity: float | None = None
+    forecast: Forecast = Field(default=Forecast(), exclude=True, repr=False)
+
+    @property
+    def is_priced(self) -> bool:
+        cost = self.cost or Cost()
+        return cost.dollars is not None or cost.qpu_seconds is not None
+
+
+class Estimate(Record):
+    """The work that is still to be sent.
+
+    Attributes:
+        headroom: By what factor a job may exceed its estimated QPU time, if that is capped.
+        cautions: Warnings from outside the rows, such as on an account's balance.
+    """
+
+    targets: tuple[TargetEstimate, ...]
+    seed: int
+    headroom: float | None = Field(default=None, exclude=True)
+    cautions: tuple[str, ...] = Field(default=(), exclude=True)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def total(self) -> Cost | None:
+        """Of the billable targets."""
+        return total_cost(row.cost for row in self.targets if row.billable)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def warnings(self) -> list[str]:
+        """At most one of each kind for a target."""
+        found: dict[tuple[str, str], str] = {}
+        for row in self.targets:
+            for kind, warning in _warnings(row):
+                found.setdefault((row.target, kind), warning)
+        return [*found.values(), *_warnings_on_the_total(self), *self.cautions]
+
+    def within(self, dollars: float | None = None, qpu_seconds: float | None = None) -> str:
+        """A sentence on the most ``--shots`` that such an amount buys; empty if that is unknown."""
+        rows = [row for row in self.targets if row.billable]
+        if not rows or not all(row.forecast.offers for row in rows):
+            return ""
+        ladders = [{offer.shots: offer for offer in row.forecast.offers} for row in rows]
+        for shots in sorted(set.intersection(*map(set, ladders)), reverse=True):
+            cost = total_cost(ladder[shots].cost for ladder in ladders) or Cost()
+            limits = ((dollars_at_most(cost), dollars), (cost.qpu_seconds, qpu_seconds))
+            if all(cap is None or (amount or 0) <= cap for amount, cap in limits):
+                chance = min(ladder[shots].chance for ladder in ladders)
+                return (
+                    f"The cap buys --shots {shots}, at which the chance of demonstrated is "
+                    f"{chance_text(chance)}."
+                )
+        return "The cap does not buy even the fewest shots that could give a finding."
+
+
+def estimate_run(request: Request) -> Estimate:
+    """Compile, validate and price the run, with every round of feedback."""
+    if not request.options.feedback:
+        prepared = prepare_targets(request, forecast=True)
+        rows = [
+            _with_checks_tried(_estimate_prepared(entry, None), request, entry)
+            for entry in prepared
+        ]
+    else:
+        numbers, rows = range(1, round_count(request) + 1), []
+        with working("Estimating the rounds", len(numbers) * len(request.targets)) as advance:
+            for target in request.targets:
+                for number in numbers:
+                    rows.append(estimate_round(request, target, number))
+                    advance()
+    cautions = cautions_on(request.targets, [(row.target, row.cost) for row in rows])
+    return Estimate(targets=tuple(rows), seed=request.seed, cautions=cautions)
+
+
+def estimate_round(request: Request, target: Target, number: int) -> TargetEstimate:
+    (entry,) = prepare_targets(*round_request(request, target, number), forecast=True)
+    return _estimate_prepared(entry, number)
+
+
+def estimate_jobs(record: TargetRecord, jobs: Sequence[Job], number: int | None) -> TargetEstimate:
+    cost, forecast = total_cost(job.estimated for job in jobs), record.forecast
+    shots = sum(len(job.circuits) * job.shots for job in jobs)
+    is_unstarted = not any(job.replaces or job.requested for job in jobs)
+    saves = is_unstarted and forecast.auto and _price(cost) > 2 * _price(forecast.auto.cost)
+    return TargetEstimate(
+        target=record.name,
+        round=number,
+        kind=record.kind,
+        billable=record.remote,
+        jobs=len(jobs),
+        circuits=len({circuit for job in jobs for circuit in job.circuits}),
+        drawn=any(getattr(circuit.setting, "draws", 0) for circuit in record.circuits),
+        shots=shots,
+        qubits=record.resources.qubits,
+        two_qubit_gates=record.resources.two_qubit_gates,
+        predicted_fidelity=record.forecast.fidelity,
+        predicted_acceptance=record.forecast.acceptance,
+        ideal_acceptance=record.prediction.acceptance if record.prediction else None,
+        do_nothing_fidelity=record.forecast.do_nothing_fidelity,
+        cost=cost,
+        predicted_step=forecast.step,
+        pessimistic_fidelity=forecast.pessimistic_fidelity,
+        chance=forecast.chance,
+        pessimistic_chance=forecast.pessimistic_chance,
+        auto=forecast.auto if saves else None,
+        forecast=forecast,
+    )
+
+
+def _price(cost: Cost | None) -> float:
+    return (cost.dollars or cost.qpu_seconds or 0) if cost else 0
+
+
+def _with_checks_tried(
+    row: TargetEstimate, request: Request, entry: PreparedTarget
+) -> TargetEstimate:
+    plain = row.predicted_fidelity
+    if plain is None or request.options.checked_readout or not entry.record.device.physical:
+        return row
+    if row.qubits > _WIDEST_TRIED:
+        return row
+    with suppress(QaopError):
+        if (checked := checked_fidelity(request, entry.target) or 0) > plain + _WORTH_CHECKING:
+            return row.model_copy(update={"checked_fidelity": checked})
+    return row
+
+
+def _estimate_prepared(entry: PreparedTarget, number: int | None) -> TargetEstimate:
+    row = estimate_jobs(entry.record, entry.jobs, number)
+    return row.model_copy(update={"obstacle": entry.obstacle})
+
+
+def _warnings_on_the_total(estimate: Estimate) -> Iterable[str]:
+    total = estimate.total or Cost()
+    if (total.dollars or 0) >= _MANY_DOLLARS or (total.qpu_seconds or 0) >= _MANY_QPU_SECONDS:
+        circuits = max(row.circuits for row in estimate.targets if row.billable)
+        fewer = f", and so does --counts-only, which runs 1 circuit in place of {circuits:,}"
+        auto = "--shots auto buys only what the finding needs. " * any(
+            row.auto is not None for row in estimate.targets if row.billable
+        )
+        yield f"This is a large bill. {auto}A smaller --shots lowers it{fewer * (circuits > 1)}."
+    if total.most_dollars is not None:
+        yield (
+            "Part of this price is a guess at a running time. The bill can be as much as "
+            f"{dollars_text(total.most_dollars)}, which is the figure that --max-cost must cover."
+        )
+    if estimate.headroom is not None and estimate.headroom < _SAFE_HEADROOM:
+        yield (
+            "--max-qpu-seconds leaves little room above the estimate. A job that reaches its share "
+            "of the cap is stopped and billed, and gives no result."
+        )
+
+
+def _warnings(row: TargetEstimate) -> Iterable[tuple[str, str]]:
+    where = row.label
+    fidelity, baseline = row.predicted_fidelity, row.do_nothing_fidelity
+    if row.obstacle:
+        yield "obstacle", f"{row.target} cannot take these jobs now. {row.obstacle}"
+    if row.billable and not row.is_priced:
+        yield "cost", f"The price of {row.target} is not known."
+    acceptance, ideal = row.predicted_acceptance, row.ideal_acceptance
+    if acceptance and ideal and is_mostly_errors(acceptance, ideal):
+        yield (
+            "acceptance",
+            f"On {where} the predicted acceptance is {acceptance:.2g} against an ideal "
+            f"{ideal:.2g}, so most accepted shots would get through by an error and show nothing. "
+            "A smaller k, a larger --epsilon or --chain fused may help.",
+        )
+    if baseline is None:
+        return
+    if acceptance == 0:
+        yield "chance", f"On {where} no shot would be accepted. Check the program."
+    elif fidelity is None:
+        yield (
+            "model",
+            f"The fidelity on {where} cannot be predicted: its model is out of reach. A narrower "
+            "circuit may be in reach (--chain fused, fewer features, a smaller -k).",
+        )
+    elif row.chance is not None and row.chance < _POOR_CHANCE:
+        chance = f"On {where} the chance of demonstrated is {chance_text(row.chance)}."
+        yield "chance", f"{chance} {_remedy(row.forecast, fidelity)}"
+
+
+def _remedy(forecast: Forecast, fidelity: float) -> str:
+    step, needed = forecast.step, forecast.fidelity_to_pass
+    if needed is None:
+        return "The iteration makes no step: that takes a -k of 2 or more and a --lambda2 above 0."
+    if (forecast.endless_chance or 0) >= _POOR_CHANCE:
+        if forecast.auto:
+            return f"More shots would help: --shots auto takes {forecast.auto.shots:,} in all."
+        return "Only very many shots would settle it. Try --iterations best with --chain fused."
+    if step is not None and fidelity > needed:
+        cause = f"the predicted step, {step:.2f}, is too far from the ideal 1"
+    else:
+        cause = f"the predicted fidelity is {fidelity:.3f}, and must be clearly above {needed:.3f}"
+    return (
+        f"More shots cannot help: {cause}. A shorter circuit may (fewer features, a smaller -k, "
+        "a larger --epsilon, --standardize, --chain fused), as may --checked-readout or a better "
+        "device."
+    )

@@ -1,0 +1,123 @@
+"""A run as it was asked for, and whether a folder holds that same run."""
+
+import secrets
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.limits import MAX_FEEDBACK_ROUNDS
+from qaop_qasm._problem.store import fingerprint
+from qaop_qasm._run.folder.records import Command, Head, RunRecord
+from qaop_qasm._run.options import RunOptions
+from qaop_qasm._run.planning.programs import Subject
+from qaop_qasm._targets.registry import open_target
+from qaop_qasm.protocol import Target, TargetOptions
+
+_DIFFERENCES = {
+    "program": "program",
+    "problem": "data or problem options",
+    "circuit_options": "circuit options",
+    "text": "program text",
+    "targets": "targets",
+    "target_options": "device options",
+    "shots": "--shots",
+    "counts_only": "--counts-only",
+    "feedback": "--feedback",
+    "checked_readout": "--checked-readout",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """A subject on open targets.
+
+    Attributes:
+        seed: The one given, or else one drawn for a new run.
+        estimated_as: What stood for the subject in the estimate, before its β was measured.
+    """
+
+    subject: Subject
+    targets: tuple[Target, ...]
+    options: RunOptions
+    target_options: TargetOptions
+    seed: int
+    estimated_as: Subject | None = None
+
+    @property
+    def command(self) -> Command:
+        subject = self.subject
+        return Command(
+            program=subject.name,
+            problem=fingerprint(subject.problem) if subject.problem else None,
+            circuit_options=subject.options,
+            text=subject.file_hash,
+            targets=tuple(sorted(target.name for target in self.targets)),
+            target_options=self.target_options,
+            shots=self.options.shots,
+            counts_only=self.options.counts_only,
+            feedback=self.options.feedback,
+            checked_readout=self.options.checked_readout,
+        )
+
+
+def make_request(
+    subject: Subject,
+    targets: Iterable[object],
+    options: RunOptions | None = None,
+    target_options: TargetOptions | None = None,
+) -> Request:
+    """Open the targets, given as names, snapshot files or SDK objects. This sends nothing."""
+    options, target_options = options or RunOptions(), target_options or TargetOptions()
+    opened: dict[str, Target] = {}
+    for given in targets:
+        target = open_target(given, target_options)
+        if target.name in opened:
+            raise QaopError(f"The target {target.name} is given twice. Name it once.")
+        opened[target.name] = target
+    if not opened:
+        raise QaopError("Name a target with --target; qaop targets lists them.")
+    if options.shots == "auto" and (subject.answer is None or options.counts_only):
+        raise QaopError(
+            "--shots auto buys what the finding needs, and only the whole iteration without "
+            "--counts-only has one. Give a number of --shots."
+        )
+    if options.feedback:
+        _check_feedback(subject)
+    return Request(
+        subject=subject,
+        targets=tuple(opened.values()),
+        options=options,
+        target_options=target_options,
+        seed=secrets.randbelow(10**9) if options.seed is None else options.seed,
+    )
+
+
+def check_same_run(request: Request, head: Head, folder: Path) -> None:
+    if isinstance(head, RunRecord) and head.round:
+        raise QaopError(f"{folder} is one round of feedback. Give -o the folder of the whole run.")
+    command = request.command
+    different = [
+        words
+        for name, words in _DIFFERENCES.items()
+        if getattr(command, name) != getattr(head.command, name)
+    ]
+    if request.options.seed not in (None, head.seed):
+        different.append("--seed")
+    if different:
+        raise QaopError(
+            f"{folder} holds a run that differs in its {', '.join(different)}. Repeat that "
+            "run's command to resume it, or choose another folder with -o. Jobs that were sent "
+            "need only qaop fetch."
+        )
+
+
+def _check_feedback(subject: Subject) -> None:
+    if subject.answer is None or subject.file_hash:
+        raise QaopError(
+            "--feedback builds the iteration anew in every round. Give it data, and no --module."
+        )
+    if subject.answer.weights is None:
+        raise QaopError("--feedback needs a form whose counts show β. Leave out --form.")
+    if subject.answer.problem.options.iterations > MAX_FEEDBACK_ROUNDS:
+        raise QaopError(f"--feedback takes at most {MAX_FEEDBACK_ROUNDS} --iterations.")

@@ -1,0 +1,61 @@
+"""The options that a run, an estimate or a sweep cannot act on."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from qaop_qasm._base.options import CircuitOptions, DeviceOptions, ProblemOptions
+from qaop_qasm._base.unused_options import warn_of_unused
+from qaop_qasm._emit.unused_options import warn_of_ignored, warn_of_unused_in_programs
+from qaop_qasm._run.options import RunOptions, SpendOptions, WaitOptions
+from qaop_qasm._run.planning.programs import ITERATION
+from qaop_qasm._run.planning.request import Request
+from qaop_qasm.protocol import RemoteTarget, Target, TargetOptions
+
+
+def review_request(
+    request: Request, spending: SpendOptions | None = None, waiting: WaitOptions | None = None
+) -> None:
+    """Call this once for a command, and not for each round or point."""
+    subject, targets = request.subject, request.targets
+    # A stored program takes no options: those that it holds were given to qaop emit.
+    if subject.problem and subject.options and not subject.file_hash:
+        problem, circuit = subject.problem.options, subject.options
+        review_programs(problem, circuit, request.options, targets, subject.name)
+    if subject.answer is None and all(target.kind == "ideal simulator" for target in targets):
+        circumstance = f"on {subject.name}, which is a single circuit on an ideal simulator"
+        warn_of_unused(request.options, ["counts_only"], circumstance)
+    review_targets(targets, request.target_options, spending, waiting)
+
+
+def review_programs(
+    problem: ProblemOptions,
+    circuit: CircuitOptions,
+    options: RunOptions,
+    targets: Sequence[Target],
+    module: str = ITERATION,
+) -> None:
+    """For a sweep, ``problem`` is that of the point with the most iterations."""
+    if options.feedback:
+        if problem.iterations == 1:
+            warn_of_unused(options, ["feedback"], "on the circuits of a single iteration")
+        warn_of_unused(circuit, ["chain"], "with --feedback, whose rounds are one iteration each")
+        circuit = replace(circuit, chain=CircuitOptions.chain)
+    warn_of_unused_in_programs(problem, circuit, [module], targets)
+
+
+def review_targets(
+    targets: Sequence[Target],
+    options: TargetOptions,
+    spending: SpendOptions | None,
+    waiting: WaitOptions | None,
+) -> None:
+    spending, waiting = spending or SpendOptions(), waiting or WaitOptions()
+    device = DeviceOptions.among({**options.model_dump(), "no_verbatim": not options.verbatim})
+    warn_of_ignored(device, targets)
+    if remote := [target for target in targets if isinstance(target, RemoteTarget)]:
+        warn_of_ignored(spending, remote)
+        return
+    warn_of_unused(spending, ["max_cost", "max_qpu_seconds"], "on local simulators, which are free")
+    warn_of_unused(spending, ["resubmit"], "on local simulators, which are tried again anyway")
+    # --wait and --yes get what they ask for: the command stays to the end, and asks nothing.
+    warn_of_unused(waiting, ["timeout"], "on local simulators, which always run to the end")

@@ -1,1 +1,0 @@
-"""Prices, caps and consent."""

@@ -1,0 +1,179 @@
+"""Prices, devices and folders that are not as they were, or not as they seem."""
+
+import shutil
+
+import pytest
+
+from qaop_qasm._base.errors import QaopError
+from qaop_qasm._run.execution.follow import cancel_run, fetch_run
+from qaop_qasm._run.execution.start import start_run
+from qaop_qasm._run.folder.reading import read_run
+from qaop_qasm._run.options import RunOptions, SpendOptions
+from qaop_qasm._run.planning.programs import file_subject
+from qaop_qasm._run.planning.request import make_request
+from qaop_qasm.protocol import NotSubmittedError
+from tests.support.runs import (
+    IRIS,
+    OUTCOME,
+    Desk,
+    counts_of,
+    json_of,
+    raising,
+    refused,
+    send_a_duplicate,
+    succeeded,
+)
+
+
+@pytest.fixture
+def wide(tmp_path):
+    path = tmp_path / "wide.qasm"
+    path.write_text('OPENQASM 3.0; include "stdgates.inc"; qubit[27] q; x q;')
+    return path
+
+
+@pytest.mark.parametrize("model", ["ibm:fake_kingston", "braket:fake_forte"])
+def test_a_model_refuses_a_wide_program_before_anything_is_compiled(wide, monkeypatch, model):
+    monkeypatch.setattr(
+        "qaop_qasm._run.planning.programs.compile_circuit", raising(AssertionError())
+    )
+    asked = (wide, "--target", "sparse", "--target", model)
+    for command in (("estimate", *asked), ("run", *asked, "-o", wide.parent / "run")):
+        assert "simulates at most 26. Use --target sparse" in refused(*command)
+
+
+def test_no_calibration_is_bought_where_the_service_chooses_the_qubits(braket, program, folder):
+    succeeded("run", program, "--target", braket.target, "--no-verbatim", "--yes", "-o", folder)
+    assert [len(job.programs) for job in braket.jobs] == [1]
+
+
+def test_a_cap_holds_against_the_longest_that_a_simulator_can_run(braket, start):
+    with pytest.raises(QaopError, match=r"braket:sv1 bills by .* could cost \$27\.00"):
+        start("braket:sv1", max_cost=26.99)
+    assert braket.jobs == []
+    braket.faults.add("job_fails")
+    asked = []
+    start("braket:sv1", max_cost=53, wait=True, confirm=lambda e: asked.append(e) or True)
+    assert asked[0].total.dollars < 0.01
+    assert "as much as $27.00" in asked[0].warnings[0]
+    with pytest.raises(QaopError, match=r"could cost \$54\.00"):
+        start("braket:sv1", resubmit=True)
+
+
+def test_a_cap_that_ibm_could_not_hold_is_refused_before_any_target_is_sent(ibm, start, desk):
+    with pytest.raises(QaopError, match=r"needs 3\.0 QPU s"):
+        start(desk, ibm.target, max_cost=1, max_qpu_seconds=2.9)
+    assert desk.jobs == ibm.jobs == []
+    asked = []
+    start(desk, ibm.target, max_cost=1, max_qpu_seconds=3, confirm=lambda e: not asked.append(e))
+    assert [job.request["cost"] for job in ibm.jobs] == [3]
+    assert "little room" in asked[0].warnings[0]
+
+
+def test_a_device_that_is_down_is_priced_with_a_warning_but_holds_up_the_run(
+    cloud, program, start, desk
+):
+    cloud.faults.add("offline")
+    estimate = json_of("estimate", program, "--target", cloud.target, "--counts-only")
+    assert estimate["total"]["dollars"] or estimate["total"]["qpu_seconds"]
+    assert "is offline" in estimate["warnings"][0]
+    with pytest.raises(QaopError, match="is offline"):
+        start(desk, cloud.target)
+    assert desk.jobs == cloud.jobs == []
+
+
+def test_a_large_bill_comes_with_the_ways_to_lower_it(braket, program):
+    asked = ("estimate", program, "--target", "braket:forte")
+    assert "--shots lowers it, and so does --counts-only" in json_of(*asked)["warnings"][0]
+    assert json_of(*asked, "--counts-only")["warnings"][0].endswith("--shots lowers it.")
+    assert json_of(*asked, "--shots", 100)["warnings"] == []
+
+
+def test_two_names_for_one_device_do_not_buy_it_twice(program):
+    names = ("--target", "braket:garnet", "--target", "braket:Garnet")
+    assert "given twice" in refused("estimate", program, *names)
+
+
+def test_text_emitted_before_an_edge_died_is_not_paid_for(braket, tmp_path, folder):
+    emitted, target = tmp_path / "emitted", ("--target", braket.target)
+    succeeded("emit", *IRIS, "--module", "qft", *target, "-o", emitted)
+    device = braket.devices["garnet"]
+    device.dead_edges = device.edges
+    assert "failed its calibration" in refused("run", emitted, *target, "--yes", "-o", folder)
+    assert braket.jobs == []
+    elsewhere = succeeded("estimate", emitted, "--target", "braket:fake_ibex")
+    assert "The text emitted for braket:garnet is not used" in elsewhere.stderr
+
+
+@pytest.mark.parametrize("ending", ["FAILED", "CANCELLED"])
+def test_a_set_that_stopped_part_way_keeps_the_circuits_that_were_billed(
+    braket, program, folder, ending
+):
+    braket.failing_programs, braket.set_ending = {2}, ending
+    request = make_request(file_subject(program), [braket.target], RunOptions(shots=100))
+    start_run(request, folder, confirm=True)
+    assert fetch_run(folder).targets[0].state == "failed"
+    counts = [circuit.counts for circuit in read_run(folder).results[0].circuits]
+    assert counts == [{OUTCOME: 100}, {"000": 100}, None]
+
+
+def test_a_lower_cap_binds_later_commands_though_its_own_sent_nothing(start, desk):
+    desk.hold = True
+    start(desk, max_cost=10)
+    start(desk, max_cost=1.5)
+    desk.jobs[0].state = "failed"
+    with pytest.raises(QaopError, match=r"--max-cost is 1\.5"):
+        start(desk, resubmit=True)
+
+
+def test_jobs_sent_before_a_refusal_are_still_waited_for(start, folder):
+    desk = Desk(most_shots=60)
+    desk.after_create = lambda: setattr(desk, "before_create", raising(NotSubmittedError("Full.")))
+    assert start(desk, wait=True).targets[0].error == "Full."
+    assert counts_of(folder) == {OUTCOME: 60}
+
+
+def test_a_copy_of_the_folder_takes_up_the_other_ones_resubmission(
+    start, desk, program, folder, tmp_path
+):
+    start(desk)
+    desk.jobs[0].state, copy = "failed", shutil.copytree(folder, tmp_path / "copy")
+    start(desk, resubmit=True)
+    request = make_request(file_subject(program), [desk], RunOptions(shots=100, counts_only=True))
+    start_run(request, copy, confirm=True, spending=SpendOptions(resubmit=True))
+    assert fetch_run(copy, targets=[desk]).finished
+    assert (len(desk.jobs), counts_of(copy)) == (2, {OUTCOME: 100})
+
+
+def test_cancel_reaches_a_job_that_another_copy_sent(start, desk, folder, tmp_path):
+    desk.hold, desk.before_create = True, raising(NotSubmittedError("Busy."))
+    start(desk)
+    desk.before_create, copy = lambda: None, shutil.copytree(folder, tmp_path / "copy")
+    start(desk)
+    cancel_run(copy, [desk])
+    assert [job.state for job in desk.jobs] == ["cancelled"]
+
+
+def test_a_moved_folder_with_other_line_ends_is_fetched(start, desk, folder, tmp_path):
+    start(desk)
+    moved = folder.rename(tmp_path / "moved")
+    for path in moved.rglob("*.qasm"):
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    assert fetch_run(moved, targets=[desk]).finished
+
+
+def test_a_saved_result_is_decoded_after_the_service_has_lost_it(start, desk, folder, monkeypatch):
+    start(desk)
+    with monkeypatch.context() as patch:
+        patch.setattr(desk, "decode", lambda *_: [])
+        assert "0 results for 1 circuits" in fetch_run(folder, targets=[desk]).targets[0].error
+    monkeypatch.setattr(desk, "download", None)
+    assert fetch_run(folder, targets=[desk]).finished
+    assert counts_of(folder) == {OUTCOME: 100}
+
+
+def test_a_cancelled_duplicate_is_not_bought_again(start, desk, folder, monkeypatch):
+    send_a_duplicate(start, desk, monkeypatch)
+    desk.jobs[1].state = "cancelled"
+    assert start(desk, resubmit=True).finished
+    assert (len(desk.jobs), counts_of(folder)) == (2, {OUTCOME: 100})
