@@ -1,5 +1,6 @@
 """A-optimal projection as a scikit-learn transformer."""
 
+import sys
 import tempfile
 from collections.abc import Mapping
 from typing import Any, Literal, Self, cast
@@ -18,8 +19,13 @@ from qaop_qasm._base.options import DeviceOptions, ProblemOptions
 from qaop_qasm._base.progress import notes
 from qaop_qasm._data.dataset import Dataset
 from qaop_qasm._problem.scaling import fit_scaling
+from qaop_qasm._run.analysis import interval
 from qaop_qasm._targets.registry import open_target, target_options
 from qaop_qasm.protocol import RemoteTarget
+
+# A saved transformer names each class by the module that held it then. Loading one imports this
+# file first.
+sys.modules["qaop_qasm._measurement.interval"] = interval
 
 
 class AOptimalProjection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
