@@ -19,9 +19,9 @@ from qaop_qasm._circuits.synthesis import pattern_table
 from qaop_qasm._circuits.synthesis.ansatz import Ansatz
 from qaop_qasm._circuits.synthesis.cost import idle_layers
 from qaop_qasm._circuits.synthesis.fit import fit
-from qaop_qasm._circuits.synthesis.goal import Goal
 from qaop_qasm._circuits.synthesis.isometry import inner_input_places
 from qaop_qasm._circuits.synthesis.patterns import brick, brick_length, mutated, written
+from qaop_qasm._circuits.synthesis.weighted_isometry import WeightedIsometry
 
 MOST_COLUMNS = {3: 8, 4: 6, 5: 4}
 MOVES_PER_GATE = 150
@@ -32,51 +32,51 @@ RELIABLE = 0.6
 SHALLOW_WALKS = 12
 
 
-def rank(pattern, goal, any_angle, random):
+def rank(pattern, isometry, any_angle, random):
     """The number of directions in which the angles move the isometry."""
-    ansatz = Ansatz.blank(goal.width, pattern, any_angle=any_angle).scrambled(random)
-    tangents = goal.tangents(ansatz, goal.columns).astype(float)
-    floor = 1e-12 if goal.conditions < 200 else 1e-9
+    ansatz = Ansatz.blank(isometry.width, pattern, any_angle=any_angle).scrambled(random)
+    tangents = isometry.tangents(ansatz, isometry.columns).astype(float)
+    floor = 1e-12 if isometry.conditions < 200 else 1e-9
     return (np.linalg.eigvalsh(tangents.T @ tangents) > floor).sum()
 
 
-def full_rank_near(pattern, goal, any_angle, random):
+def full_rank_near(pattern, isometry, any_angle, random):
     """Walk at random, never losing rank, to another pattern of full rank; None if none is met."""
-    best = rank(pattern, goal, any_angle, random)
+    best = rank(pattern, isometry, any_angle, random)
     for _ in range(MOVES_PER_GATE * min(len(pattern), 20)):
-        trial = mutated(pattern, goal.width, random)
-        if Ansatz.blank(goal.width, trial, any_angle=any_angle).freedom < best:
+        trial = mutated(pattern, isometry.width, random)
+        if Ansatz.blank(isometry.width, trial, any_angle=any_angle).freedom < best:
             continue
-        if (reached := rank(trial, goal, any_angle, random)) >= best:
+        if (reached := rank(trial, isometry, any_angle, random)) >= best:
             pattern, best = trial, reached
-            if best >= goal.conditions:
+            if best >= isometry.conditions:
                 return pattern
     return None
 
 
-def success(pattern, goal, any_angle, random, rival):
+def success(pattern, isometry, any_angle, random, rival):
     """The share of random isometries that one fit meets. Stops when far behind the rival's."""
-    blank = Ansatz.blank(goal.width, pattern, any_angle=any_angle)
+    blank = Ansatz.blank(isometry.width, pattern, any_angle=any_angle)
     met = 0
     for trial in range(TRIALS):
         if met + 1 < max(rival, 0.25) * trial * 0.8:
             break
-        columns = np.linalg.qr(random.normal(size=goal.columns.shape))[0]
-        if len(columns) == goal.count:
+        columns = np.linalg.qr(random.normal(size=isometry.columns.shape))[0]
+        if len(columns) == isometry.count:
             columns[:, 0] *= np.linalg.det(columns)
-        met += fit(blank.scrambled(random), replace(goal, columns=columns)).exact
+        met += fit(blank.scrambled(random), replace(isometry, columns=columns)).exact
     return met / TRIALS
 
 
-def shortened(pattern, goal, random):
+def shortened(pattern, isometry, random):
     plain = [index for index, step in enumerate(pattern) if not step.is_yy]
     if not plain or random.random() < 0.25:
-        return brick(goal, len(pattern) - 1)
+        return brick(isometry, len(pattern) - 1)
     index = random.choice(plain)
     return pattern[:index] + pattern[index + 1 :]
 
 
-def best_shorter(longer, goal, any_angle, random):
+def best_shorter(longer, isometry, any_angle, random):
     """The most successful patterns of one gate less, with their rates."""
     rates, misses = {}, 0
     for _ in range(CANDIDATES):
@@ -86,46 +86,47 @@ def best_shorter(longer, goal, any_angle, random):
         if ranked and random.random() < 0.8:
             start = ranked[random.integers(len(ranked))]
         else:
-            start = shortened(longer[random.integers(len(longer))], goal, random)
-        pattern = full_rank_near(start, goal, any_angle, random)
+            start = shortened(longer[random.integers(len(longer))], isometry, random)
+        pattern = full_rank_near(start, isometry, any_angle, random)
         misses += pattern is None
         if pattern and pattern not in rates:
             rival = max(rates.values(), default=0)
-            rates[pattern] = success(pattern, goal, any_angle, random, rival)
+            rates[pattern] = success(pattern, isometry, any_angle, random, rival)
     return {p: rates[p] for p in sorted(rates, key=rates.get, reverse=True)[:KEPT] if rates[p]}
 
 
-def waiting(pattern, goal):
-    inputs = range(goal.input_place, goal.input_place + qubits_for(goal.count))
+def waiting(pattern, isometry):
+    inputs = range(isometry.input_place, isometry.input_place + qubits_for(isometry.count))
     return idle_layers([step.link for step in pattern], inputs)
 
 
-def shallower(pattern, goal, any_angle, random):
+def shallower(pattern, isometry, any_angle, random):
     """Walk at random among patterns of full rank, never to one in which qubits wait longer."""
     for _ in range(MOVES_PER_GATE * len(pattern)):
-        trial = mutated(pattern, goal.width, random)
+        trial = mutated(pattern, isometry.width, random)
         if (
-            waiting(trial, goal) <= waiting(pattern, goal)
-            and Ansatz.blank(goal.width, trial, any_angle=any_angle).freedom >= goal.conditions
-            and rank(trial, goal, any_angle, random) >= goal.conditions
+            waiting(trial, isometry) <= waiting(pattern, isometry)
+            and Ansatz.blank(isometry.width, trial, any_angle=any_angle).freedom
+            >= isometry.conditions
+            and rank(trial, isometry, any_angle, random) >= isometry.conditions
         ):
             pattern = trial
     return pattern
 
 
-def with_shallow(found, goal, any_angle, random):
+def with_shallow(found, isometry, any_angle, random):
     """Also, for each length, the patterns with the least waiting that meet any trial."""
     patterns = list(found)
     for length in sorted({len(pattern) for pattern in found}):
         starts = [pattern for pattern in found if len(pattern) == length]
         walks = [
-            shallower(start, goal, any_angle, random)
+            shallower(start, isometry, any_angle, random)
             for start in (starts * SHALLOW_WALKS)[:SHALLOW_WALKS]
         ]
-        least = min(waiting(start, goal) for start in starts)
-        new = [pattern for pattern in dict.fromkeys(walks) if waiting(pattern, goal) < least]
-        new.sort(key=lambda pattern: waiting(pattern, goal))
-        working = (pattern for pattern in new if success(pattern, goal, any_angle, random, 0))
+        least = min(waiting(start, isometry) for start in starts)
+        new = [pattern for pattern in dict.fromkeys(walks) if waiting(pattern, isometry) < least]
+        new.sort(key=lambda pattern: waiting(pattern, isometry))
+        working = (pattern for pattern in new if success(pattern, isometry, any_angle, random, 0))
         patterns += islice(working, KEPT)
     return sorted(patterns, key=len)
 
@@ -133,16 +134,16 @@ def with_shallow(found, goal, any_angle, random):
 def search(width, count, input_place, any_angle):
     """The patterns that met any trial, from the shortest to the first that is reliable."""
     random = np.random.default_rng([width, count, any_angle])
-    goal = Goal(np.eye(2**width, count), np.ones(count), input_place=input_place)
-    goal = replace(goal, columns=goal.start)
-    length = brick_length(goal, goal.conditions + 2 * width, any_angle=any_angle)
-    longer, found = [brick(goal, length)], []
-    while len(longer[0]) > 1 and (rates := best_shorter(longer, goal, any_angle, random)):
+    isometry = WeightedIsometry(np.eye(2**width, count), np.ones(count), input_place=input_place)
+    isometry = replace(isometry, columns=isometry.start)
+    length = brick_length(isometry, isometry.conditions + 2 * width, any_angle=any_angle)
+    longer, found = [brick(isometry, length)], []
+    while len(longer[0]) > 1 and (rates := best_shorter(longer, isometry, any_angle, random)):
         print(width, count, input_place, any_angle, len(longer[0]) - 1, *rates.values(), flush=True)
         longer = list(rates)
         found = longer + ([] if max(rates.values()) >= RELIABLE else found)
     # With more columns the core outlasts the isometry, whose depth then hardly matters.
-    return with_shallow(found, goal, any_angle, random) if count == 2 else found
+    return with_shallow(found, isometry, any_angle, random) if count == 2 else found
 
 
 def shape_of(row):

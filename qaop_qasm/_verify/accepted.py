@@ -19,11 +19,11 @@ class Accepted:
 
     Attributes:
         state: The part in which all scratch is 0, keyed like a mixed model's state.
-        stray: The weight of the rest, which makes up 1 with that of ``state``.
+        scratch_weight: The weight of the rest, which makes up 1 with that of ``state``.
     """
 
     state: State
-    stray: float
+    scratch_weight: float
     acceptance: float
 
     def fidelity(self, expected: State, *, mixed: bool = False) -> float:

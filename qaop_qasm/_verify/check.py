@@ -1,6 +1,7 @@
 """One program's text against its model."""
 
 import math
+from collections import Counter
 
 from qaop_qasm._base.files import Record
 from qaop_qasm._circuits.model import Model
@@ -8,7 +9,6 @@ from qaop_qasm._qasm.program import PortableProgram, Prediction
 from qaop_qasm._qasm.reader import Source
 from qaop_qasm._verify.accepted import Accepted, simulate
 from qaop_qasm._verify.integers import chosen_inputs, input_count, integer_difference
-from qaop_qasm._verify.wiring import wiring_difference
 
 _FIGURE_TOLERANCE = 1e-6
 
@@ -46,7 +46,7 @@ def check_program(program: PortableProgram, model: Model, compiled: Source | Non
         QaopError: The text cannot be read, or is too large to simulate.
     """
     source = compiled or program.source
-    if failure := wiring_difference(program, source, routed=compiled is not None):
+    if failure := _measurement_difference(program, source, routed=compiled is not None):
         return Check(failure=failure)
     checked = possible = None
     if model.integers and not compiled:
@@ -72,8 +72,8 @@ def check_program(program: PortableProgram, model: Model, compiled: Source | Non
 def _state_difference(found: Accepted, fidelity: float, model: Model) -> str | None:
     if not found.acceptance:
         return "no shot is accepted"
-    if found.stray > model.tolerance:
-        return f"scratch qubits are not back at 0, with probability {found.stray:.3g}"
+    if found.scratch_weight > model.tolerance:
+        return f"scratch qubits are not back at 0, with probability {found.scratch_weight:.3g}"
     if 1 - fidelity > model.tolerance:
         return f"the infidelity with the model is {1 - fidelity:.3g}, over {model.tolerance:.3g}"
     if model.acceptance is not None and not _agree(found.acceptance, model.acceptance, model):
@@ -93,3 +93,32 @@ def _prediction_difference(
 
 def _agree(found: float, expected: float, model: Model) -> bool:
     return math.isclose(found, expected, rel_tol=max(_FIGURE_TOLERANCE, model.tolerance))
+
+
+def _measurement_difference(
+    program: PortableProgram, source: Source, *, routed: bool
+) -> str | None:
+    """The first qubit that is not measured into the bit that the manifest names, in words.
+
+    Args:
+        routed: A compiler may have moved qubits, so only the last reading is where the layout says.
+    """
+    present = set(source.qubits)
+    for role, qubits in program.layout.items():
+        if missing := set(qubits) - present:
+            return f"qubit {min(missing)}, of {role}, is not in the program"
+    measurements = [step for step in source.body if step.bit is not None]
+    writes = Counter(step.bit for step in measurements)
+    expected = {bit for bits in program.bits.values() for bit in bits}
+    for bit in sorted(expected.union(range(source.bit_count))):
+        if bit not in expected:
+            return f"bit {bit} is declared, but belongs to no role"
+        if writes[bit] != 1:
+            return f"bit {bit} is measured {writes[bit]} times, not 1"
+    qubit_of = {step.bit: step.qubits[0] for step in measurements}
+    for role, bits in program.bits.items():
+        read, qubits = tuple(qubit_of[bit] for bit in bits), program.layout[role]
+        read_repeatedly = len(bits) > len(qubits)
+        if read != qubits and not (read_repeatedly and (routed or set(read) == set(qubits))):
+            return f"{role} is read from qubits {list(read)}, not {list(qubits)}"
+    return None

@@ -14,7 +14,7 @@ _TIE_BREAK = 1e-6
 _LEAST_FIDELITY = 1e-12
 # The errors are priced at their worst, of which the devices' models bear out only a part.
 # Inexactness is a certain loss, so it is traded only against this share of them.
-_SURE_HARM = 0.8
+_REALISED_SHARE = 0.8
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class GateCost:
         gates = (-math.log(max(1 - self.link_errors[link], _LEAST_FIDELITY)) for link in links)
         loss = math.fsum(gates) + self.idle_error * idle_layers(links, self.inputs)
         if self.approximate:
-            return _SURE_HARM * loss + _TIE_BREAK**2 * len(links)
+            return _REALISED_SHARE * loss + _TIE_BREAK**2 * len(links)
         return len(links) + _TIE_BREAK * loss
 
 

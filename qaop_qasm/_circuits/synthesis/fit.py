@@ -8,7 +8,7 @@ from scipy.linalg import get_lapack_funcs
 
 from qaop_qasm._base.arrays import Floats
 from qaop_qasm._circuits.synthesis.ansatz import Ansatz
-from qaop_qasm._circuits.synthesis.goal import Goal
+from qaop_qasm._circuits.synthesis.weighted_isometry import WeightedIsometry
 
 _EXACT = 1e-22
 _MOST_STEPS = 120
@@ -20,7 +20,7 @@ _STALLED = 0.85
 
 
 class AngleFit(NamedTuple):
-    """A circuit, its squared distance from the goal, and the steps that it took to get there."""
+    """A circuit, its squared distance from the isometry, and the steps that the fit took."""
 
     ansatz: Ansatz
     error: float
@@ -39,14 +39,14 @@ class _Point(NamedTuple):
     error: float
 
 
-def fit(ansatz: Ansatz, goal: Goal) -> AngleFit:
-    """Move the angles until the goal is met or the error stalls."""
-    point, damping = _point(ansatz, goal), _FIRST_DAMPING
+def fit(ansatz: Ansatz, isometry: WeightedIsometry) -> AngleFit:
+    """Move the angles until the isometry is met or the error stalls."""
+    point, damping = _point(ansatz, isometry), _FIRST_DAMPING
     errors = [point.error]
     while point.error >= _EXACT and len(errors) <= _MOST_STEPS:
         if len(errors) > _PATIENCE and point.error > _STALLED * errors[-1 - _PATIENCE]:
             break
-        trials = _trials(point, goal, damping)
+        trials = _trials(point, isometry, damping)
         better = next((trial for trial in trials if trial[0].error < point.error), None)
         if better is None:
             break
@@ -55,18 +55,20 @@ def fit(ansatz: Ansatz, goal: Goal) -> AngleFit:
     return AngleFit(point.ansatz, point.error, len(errors))
 
 
-def _point(ansatz: Ansatz, goal: Goal) -> _Point:
-    pulled = goal.pulled_back(ansatz)
-    residual = goal.residual(pulled)
+def _point(ansatz: Ansatz, isometry: WeightedIsometry) -> _Point:
+    pulled = isometry.pulled_back(ansatz)
+    residual = isometry.residual(pulled)
     return _Point(ansatz, pulled, residual, float(residual @ residual))
 
 
-def _trials(point: _Point, goal: Goal, damping: float) -> Iterator[tuple[_Point, float]]:
+def _trials(
+    point: _Point, isometry: WeightedIsometry, damping: float
+) -> Iterator[tuple[_Point, float]]:
     """Ever shorter steps from the point, each with its damping."""
-    jacobian = goal.tangents(point.ansatz, point.pulled)
+    jacobian = isometry.tangents(point.ansatz, point.pulled)
     normal, precision = jacobian @ jacobian.T, jacobian.dtype
     factorise, solve = get_lapack_funcs(("potrf", "potrs"), (normal,))
-    shift = damping * point.error / goal.count + 30 * np.finfo(precision).eps
+    shift = damping * point.error / isometry.count + 30 * np.finfo(precision).eps
     for growth in 4 ** np.arange(_DAMPING_TRIALS):
         shifted = normal.copy()
         shifted.flat[:: len(normal) + 1] += growth * shift
@@ -74,10 +76,10 @@ def _trials(point: _Point, goal: Goal, damping: float) -> Iterator[tuple[_Point,
         if failed:
             continue
         move = solve(factor, jacobian @ point.residual.astype(precision))[0]
-        straight = _point(point.ansatz.moved(move), goal)
+        straight = _point(point.ansatz.moved(move), isometry)
         # Making up for what the linear model missed follows a curved valley much further, like
         # the geodesic acceleration of Transtrum and Sethna (arXiv 1201.5885).
         missed = straight.residual - point.residual + move @ jacobian
         move += solve(factor, jacobian @ missed.astype(precision))[0]
-        curved = _point(point.ansatz.moved(move), goal)
+        curved = _point(point.ansatz.moved(move), isometry)
         yield min(straight, curved, key=lambda trial: trial.error), float(growth * damping)

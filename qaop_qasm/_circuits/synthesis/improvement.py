@@ -21,27 +21,27 @@ _LARGEST_PRUNED = 200
 
 def improved(search: Search, first: Candidate | None, ceiling: float) -> Candidate | None:
     """The cheapest circuit found, starting from ``first``; None if none is below the ceiling."""
-    climb = _Climb(search, ceiling)
+    descent = _LocalSearch(search, ceiling)
     if first:
-        climb.offer(first)
-    if search.cost.approximate or search.goal.conditions <= _LARGEST_EDITED:
-        if climb.may_need_fewer_angles:
-            climb.try_short_patterns()
-        climb.try_edits()
-    return climb.best
+        descent.offer(first)
+    if search.cost.approximate or search.isometry.conditions <= _LARGEST_EDITED:
+        if descent.may_need_fewer_angles:
+            descent.try_short_patterns()
+        descent.try_edits()
+    return descent.best
 
 
-class _Climb:
+class _LocalSearch:
     def __init__(self, search: Search, ceiling: float) -> None:
         self.search, self.ceiling = search, ceiling
         self.best: Candidate | None = None
-        columns = search.goal.columns
+        columns = search.isometry.columns
         # Entries that are zero or repeat hint at a structure.
         distinct = len(np.unique(np.abs(columns).round(10)))
         self.may_need_fewer_angles = search.cost.approximate or distinct <= columns.size / 2 + 1
 
     def offer(self, candidate: Candidate) -> None:
-        cost = self.search.cost.of_fit(candidate.fit, self.search.goal.count)
+        cost = self.search.cost.of_fit(candidate.fit, self.search.isometry.count)
         if cost < self.ceiling:
             self.best, self.ceiling = candidate, cost
 
@@ -52,12 +52,12 @@ class _Climb:
                     self.offer(self.search.restart(pattern, shuffled=sweep > 0))
 
     def try_edits(self) -> None:
-        search, goal, cost = self.search, self.search.goal, self.search.cost
+        search, isometry, cost = self.search, self.search.isometry, self.search.cost
         edits = [self._moved] if cost.prefers_some_patterns or cost.approximate else []
-        searched = searched_patterns(goal, any_angle=search.any_angle)
+        searched = searched_patterns(isometry, any_angle=search.any_angle)
         if self.may_need_fewer_angles:
             edits += [self._dropped, self._rewritten]
-        elif goal.conditions <= _LARGEST_PRUNED and not searched:
+        elif isometry.conditions <= _LARGEST_PRUNED and not searched:
             edits.append(self._dropped)
         if cost.approximate:
             edits.append(self._added)
@@ -72,11 +72,11 @@ class _Climb:
         return self.search.cost.of_gates(pattern) < self.ceiling
 
     def _short_patterns(self) -> Iterator[Pattern]:
-        goal, length = self.search.goal, 0
-        while 2 * length <= goal.conditions:
-            plain, with_yy = brick(goal, length, with_yy=False), brick(goal, length)
+        isometry, length = self.search.isometry, 0
+        while 2 * length <= isometry.conditions:
+            plain, with_yy = brick(isometry, length, with_yy=False), brick(isometry, length)
             # YY gates pay for themselves only after a few layers.
-            if plain != with_yy and length < 4 * goal.width:
+            if plain != with_yy and length < 4 * isometry.width:
                 yield plain
             yield with_yy
             length = max(length + 1, int(length * _LENGTH_RATIO))
@@ -98,7 +98,7 @@ class _Climb:
             gone = random.permutation(len(pattern))[: random.integers(3)]
             shorter = tuple(step for index, step in enumerate(pattern) if index not in gone)
             if kinds_of(shorter) is not None:
-                if self._may_win(trial := mutated(shorter, self.search.goal.width, random)):
+                if self._may_win(trial := mutated(shorter, self.search.isometry.width, random)):
                     self.offer(self.search.restart(trial, shuffled=random.random() < 0.5))
                 return
 
@@ -111,6 +111,6 @@ class _Climb:
         return ansatz.with_gate(int(index), int(link))
 
     def _refit(self, trial: Ansatz | None, best: Candidate) -> None:
-        needed = 0 if self.may_need_fewer_angles else self.search.goal.conditions
+        needed = 0 if self.may_need_fewer_angles else self.search.isometry.conditions
         if trial and trial.freedom >= needed and self._may_win(trial.pattern):
             self.offer(self.search.refit(trial, best.line))

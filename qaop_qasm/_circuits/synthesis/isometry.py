@@ -13,10 +13,10 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.limits import MAX_ISOMETRY_CELLS, MAX_ISOMETRY_ROWS
 from qaop_qasm._base.progress import working
 from qaop_qasm._circuits.synthesis.cost import GateCost
-from qaop_qasm._circuits.synthesis.evolution import evolved
-from qaop_qasm._circuits.synthesis.goal import Goal, reordered
-from qaop_qasm._circuits.synthesis.peeling import WIDEST_WHOLE
+from qaop_qasm._circuits.synthesis.disentangling import WIDEST_WHOLE
 from qaop_qasm._circuits.synthesis.stages import StagedCircuit, build
+from qaop_qasm._circuits.synthesis.standard_gates import evolved
+from qaop_qasm._circuits.synthesis.weighted_isometry import WeightedIsometry, reordered
 from qaop_qasm._qasm.operation import Operation, relabelled
 
 _TOLERANCE = 1e-9
@@ -94,13 +94,13 @@ def _synthesize(
     target = np.frombuffer(entries).reshape(-1, count)
     with threadpool_limits(1), working("Fitting a circuit to the eigenvectors"):
         # No circuit could meet columns that rounding has left slightly askew.
-        goal = Goal(polar(target)[0], np.ones(count), input_place=input_place)
-        circuit = build(goal, cost, any_angle=any_angle)
-        start = replace(goal, input_place=circuit.input_place).start
+        isometry = WeightedIsometry(polar(target)[0], np.ones(count), input_place=input_place)
+        circuit = build(isometry, cost, any_angle=any_angle)
+        start = replace(isometry, input_place=circuit.input_place).start
         matrix = _checked(circuit, start, target, approximate=cost.approximate)
     matrix.flags.writeable = False
     operations = tuple(relabelled(circuit.operations, circuit.line))
-    inputs = circuit.line[circuit.input_place :][: qubits_for(goal.count)]
+    inputs = circuit.line[circuit.input_place :][: qubits_for(isometry.count)]
     return Synthesis(operations, inputs, matrix, circuit.line, circuit.fitted)
 
 

@@ -64,7 +64,7 @@ def shortest_lookup(
         for wires in permutations(range(INDEX_BITS, len(start)))
         if [columns[wire] for wire in wires] == wanted
     )
-    operations = [step for flip in flips for step in _spelt(flip)]
+    operations = [step for flip in flips for step in _operations(flip)]
     operations += [Operation("x", (holders[place],)) for place in places_in(table[0])]
     return Lookup(operations, holders)
 
@@ -123,7 +123,7 @@ def _search(
     return path[::-1], columns_of(found[:1])[0].tolist()
 
 
-def _spelt(flip: _Flip) -> list[Operation]:
+def _operations(flip: _Flip) -> list[Operation]:
     if len(flip.controls) == 1:
         return [Operation("cx", (*flip.controls, flip.target))]
     # Margolus's gate, which has the fewest cx possible (arXiv quant-ph/0312225).

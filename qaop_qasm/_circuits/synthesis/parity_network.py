@@ -20,7 +20,7 @@ Flags = NDArray[np.uint64]
 
 
 @dataclass(frozen=True)
-class ParityGoal:
+class ParityRequirements:
     """What a network must do.
 
     Attributes:
@@ -44,22 +44,24 @@ class Network:
 
 
 def find_network(
-    starts: Integers, couplers: Sequence[tuple[int, int]], goal: ParityGoal
+    starts: Integers, couplers: Sequence[tuple[int, int]], required: ParityRequirements
 ) -> Network | None:
     """The shortest network found from any of the starts, which are rows of wires."""
     width = starts.shape[1]
     moves = [*couplers, *((b, a) for a, b in couplers)]
     controls, targets = np.array(moves).T
-    flag_of = np.zeros(2 ** max(goal.parities).bit_length(), dtype=np.uint64)
-    flag_of[list(goal.parities)] = np.uint64(1) << np.arange(len(goal.parities), dtype=np.uint64)
+    flag_of = np.zeros(2 ** max(required.parities).bit_length(), dtype=np.uint64)
+    flag_of[list(required.parities)] = np.uint64(1) << np.arange(
+        len(required.parities), dtype=np.uint64
+    )
     salt = np.random.default_rng(0).integers(2**63, size=width + 1, dtype=np.uint64)
 
     wires, visited = starts.copy(), np.bitwise_or.reduce(flag_of[starts], axis=1)
     history: list[Integers] = []
-    for _ in range(_STEPS_PER_PARITY * len(goal.parities) + width**2):
-        pending = _apply_hadamards(wires, visited, goal)
-        missing = len(goal.parities) - np.bitwise_count(visited).astype(np.int64) + pending
-        distance = goal.distance(wires)
+    for _ in range(_STEPS_PER_PARITY * len(required.parities) + width**2):
+        pending = _apply_hadamards(wires, visited, required)
+        missing = len(required.parities) - np.bitwise_count(visited).astype(np.int64) + pending
+        distance = required.distance(wires)
         if len(finished := np.flatnonzero(missing + distance == 0)):
             return _trace_back(int(finished[0]), history, starts, moves)
         # Hashing drops repeated states, and breaks ties without favouring any move.
@@ -74,11 +76,11 @@ def find_network(
     return None
 
 
-def _apply_hadamards(wires: Integers, visited: Flags, goal: ParityGoal) -> Integers:
+def _apply_hadamards(wires: Integers, visited: Flags, required: ParityRequirements) -> Integers:
     """Apply those that are due, in place, and count for each row those still to come."""
     pending = np.zeros(len(wires), dtype=np.int64)
-    for old, new in goal.hadamards:
-        needed = np.uint64(sum(1 << i for i, mask in enumerate(goal.parities) if mask & old))
+    for old, new in required.hadamards:
+        needed = np.uint64(sum(1 << i for i, mask in enumerate(required.parities) if mask & old))
         holds = wires & old != 0
         holders = holds.sum(axis=1)
         due = (holders == 1) & (visited & needed == needed)

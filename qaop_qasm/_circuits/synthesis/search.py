@@ -10,8 +10,8 @@ import numpy as np
 from qaop_qasm._circuits.synthesis.ansatz import Ansatz, Pattern
 from qaop_qasm._circuits.synthesis.cost import GateCost
 from qaop_qasm._circuits.synthesis.fit import AngleFit, fit
-from qaop_qasm._circuits.synthesis.goal import Goal, Line
 from qaop_qasm._circuits.synthesis.patterns import brick, brick_length, searched_patterns
+from qaop_qasm._circuits.synthesis.weighted_isometry import Line, WeightedIsometry
 
 _ATTEMPTS_FOR_A_PATTERN = 12
 _SECONDS_FOR_A_PATTERN = 0.4
@@ -24,7 +24,7 @@ _ANY_ANGLE_MARGIN = 3
 
 
 class Candidate(NamedTuple):
-    """A fit to the goal with its qubit ``line[p]`` at place p."""
+    """A fit to the isometry with its qubit ``line[p]`` at place p."""
 
     fit: AngleFit
     line: Line
@@ -32,14 +32,14 @@ class Candidate(NamedTuple):
 
 @dataclass
 class Search:
-    """Fits to one goal.
+    """Fits to one isometry.
 
     Attributes:
-        reorders: Whether the goal's qubits may take any order along the line.
+        reorders: Whether the isometry's qubits may take any order along the line.
         spent: Nominal seconds. Counting steps, and reading no clock, keeps runs repeatable.
     """
 
-    goal: Goal
+    isometry: WeightedIsometry
     cost: GateCost
     any_angle: bool
     reorders: bool
@@ -55,22 +55,22 @@ class Search:
 
     def refit(self, ansatz: Ansatz, line: Line) -> Candidate:
         """A fit that starts from the circuit's angles."""
-        result = fit(ansatz, self.goal.along(line))
-        size, count = self.goal.columns.shape
+        result = fit(ansatz, self.isometry.along(line))
+        size, count = self.isometry.columns.shape
         sweep = len(ansatz.links) * (1.8e-5 + 1.5e-9 * size * (size + count))
-        algebra = 2.5e-11 * ansatz.freedom**2 * (size - self.goal.kept) * count
+        algebra = 2.5e-11 * ansatz.freedom**2 * (size - self.isometry.kept) * count
         self.spent += result.steps * (1.5e-4 + sweep + algebra)
         return Candidate(result, line)
 
     def restart(self, pattern: Pattern, *, shuffled: bool) -> Candidate:
         """A fit from random angles, in a random order of qubits if asked and allowed."""
-        width = self.goal.width
+        width = self.isometry.width
         line = self.random.permutation(width) if shuffled and self.reorders else np.arange(width)
         blank = Ansatz.blank(width, pattern, any_angle=self.any_angle)
         return self.refit(blank.scrambled(self.random), tuple(line.tolist()))
 
     def exact(self, shorter_than: int) -> Candidate | None:
-        """The first fit that meets the goal, trying the shortest and cheapest patterns first."""
+        """The first exact fit, trying the shortest and cheapest patterns first."""
         for patterns in self._lengths():
             if len(patterns[0]) >= shorter_than:
                 break
@@ -82,13 +82,17 @@ class Search:
         return None
 
     def _lengths(self) -> Iterator[list[Pattern]]:
-        goal, any_angle = self.goal, self.any_angle
-        searched = sorted(searched_patterns(goal, any_angle=any_angle), key=self.cost.of_gates)
+        isometry, any_angle = self.isometry, self.any_angle
+        searched = sorted(searched_patterns(isometry, any_angle=any_angle), key=self.cost.of_gates)
         for _, patterns in groupby(sorted(searched, key=len), key=len):
             yield list(patterns)
-        shares = [s for s in _SPARE_SHARES if s >= _TIGHT_SHARE or goal.conditions <= _TIGHT_UP_TO]
+        shares = [
+            s for s in _SPARE_SHARES if s >= _TIGHT_SHARE or isometry.conditions <= _TIGHT_UP_TO
+        ]
         margin = _ANY_ANGLE_MARGIN if any_angle else 1
         # The first gates act on known states, and waste about two angles for each qubit.
-        needs = [int(goal.conditions * (1 + margin * s)) + 2 * goal.width - 4 for s in shares]
-        for length in sorted({brick_length(goal, need, any_angle=any_angle) for need in needs}):
-            yield [brick(goal, length)]
+        needs = [
+            int(isometry.conditions * (1 + margin * s)) + 2 * isometry.width - 4 for s in shares
+        ]
+        for length in sorted({brick_length(isometry, need, any_angle=any_angle) for need in needs}):
+            yield [brick(isometry, length)]

@@ -22,7 +22,7 @@ from qaop_qasm._circuits.synthesis.lookup import INDEX_BITS, shortest_lookup
 from qaop_qasm._circuits.synthesis.multiplexor import prepare_real_state, walsh_coefficients
 from qaop_qasm._circuits.synthesis.parity_network import (
     Network,
-    ParityGoal,
+    ParityRequirements,
     find_network,
 )
 from qaop_qasm._problem.problem import Problem
@@ -134,8 +134,8 @@ def _rotating_network(bits: int) -> Network | None:
         wrong = np.bitwise_count(wires ^ own_variables)
         return np.asarray(wrong[:, :bits].sum(axis=1), dtype=np.int64)
 
-    goal = ParityGoal([flag_variable + parity for parity in range(2**bits)], unrestored)
-    return find_network(own_variables[None], list(pairwise(range(bits + 1))), goal)
+    required = ParityRequirements([flag_variable + parity for parity in range(2**bits)], unrestored)
+    return find_network(own_variables[None], list(pairwise(range(bits + 1))), required)
 
 
 def _rotation(amplitudes: Floats, parities: Sequence[int], network: Network) -> list[Operation]:

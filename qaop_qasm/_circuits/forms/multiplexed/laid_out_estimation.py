@@ -16,7 +16,7 @@ from qaop_qasm._circuits.forms.form import Shape
 from qaop_qasm._circuits.modules.estimation.grid import Grid
 from qaop_qasm._circuits.modules.estimation.short_estimation import parity_angles
 from qaop_qasm._circuits.synthesis.lookup import INDEX_BITS
-from qaop_qasm._circuits.synthesis.parity_network import Network, ParityGoal, find_network
+from qaop_qasm._circuits.synthesis.parity_network import Network, ParityRequirements, find_network
 from qaop_qasm._qasm.operation import Operation, relabelled
 
 _INDEX_VARIABLES = 2**INDEX_BITS - 1
@@ -85,7 +85,9 @@ def _network(k: int, bits: int, shape: Shape, index_bits: tuple[int, int]) -> Ne
     wanted = [
         before[place] | mask for place in range(bits) for mask in (*gray_code, *after[:place])
     ]
-    return find_network(np.array(starts), couplers, ParityGoal(wanted, distance, _variables(bits)))
+    return find_network(
+        np.array(starts), couplers, ParityRequirements(wanted, distance, _variables(bits))
+    )
 
 
 def _gates(eigenvalues: Floats, grid: Grid, network: Network) -> tuple[list[Operation], list[int]]:

@@ -11,8 +11,8 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.limits import MAX_QSVT_DEGREE
 from qaop_qasm._base.options import CircuitOptions, ProblemOptions
 from qaop_qasm._base.progress import working
-from qaop_qasm._circuits.forms.qsvt.brief import Brief
 from qaop_qasm._circuits.forms.qsvt.polynomial import least_polynomial
+from qaop_qasm._circuits.forms.qsvt.specification import Specification
 from qaop_qasm._problem.recurrence import iterate, multiplier
 
 _EDGE_DIGITS = 4
@@ -29,7 +29,7 @@ class PolynomialPlan:
         promised: The user gave the gap; otherwise its edges were taken from the spectrum.
     """
 
-    brief: Brief
+    spec: Specification
     coefficients: tuple[float, ...]
     promised: bool
 
@@ -47,7 +47,7 @@ def plan_polynomial(
         raise QaopError(f"The qsvt form needs an --epsilon of at least {_LEAST_EPSILON:g}.")
     k = problem.k
     low, high = options.gap_edges or _edges(spectrum, k)
-    brief = Brief(
+    spec = Specification(
         n=n,
         k=k,
         low=low,
@@ -60,21 +60,21 @@ def plan_polynomial(
     if options.gap and (below > low + _ROUNDING or above < high - _ROUNDING):
         raise QaopError(
             f"The data break --gap {low:g},{high:g}: at k = {k} the eigenvalues on either side are "
-            f"{below:.6g} and {above:.6g}. {_way_out_of_a_broken_gap(spectrum, brief)}"
+            f"{below:.6g} and {above:.6g}. {_way_out_of_a_broken_gap(spectrum, spec)}"
         )
     with working("Planning the polynomial"):
-        coefficients = least_polynomial(brief) if low < high else None
+        coefficients = least_polynomial(spec) if low < high else None
     if coefficients is None:
-        own = _reachable(spectrum, brief, [k]) if options.gap else None
+        own = _reachable(spectrum, spec, [k]) if options.gap else None
         remedies = ["a wider --gap"] if own else []
-        if other := _reachable(spectrum, brief, _other_ranks(spectrum, k)):
+        if other := _reachable(spectrum, spec, _other_ranks(spectrum, k)):
             remedies.append(f"-k {other}")
         raise QaopError(
             f"At k = {k} the gap from {low:.6g} to {high:.6g} is too narrow: --epsilon "
             f"{options.epsilon:g} would take a degree over the limit of {MAX_QSVT_DEGREE}. "
             f"Use {' or '.join(remedies or ['another -k'])}, a larger --epsilon or another --form."
         )
-    return PolynomialPlan(brief=brief, coefficients=coefficients, promised=bool(options.gap))
+    return PolynomialPlan(spec=spec, coefficients=coefficients, promised=bool(options.gap))
 
 
 def _beside_the_gap(spectrum: Floats, k: int) -> tuple[float, float]:
@@ -96,11 +96,11 @@ def _normalisers(sigma_squared: Floats, problem: ProblemOptions) -> tuple[float,
     return tuple((first[:-1] * multiplier(first[:-1] ** 2, problem.lambda2) / first[1:]).tolist())
 
 
-def _way_out_of_a_broken_gap(spectrum: Floats, brief: Brief) -> str:
-    kept = int((spectrum >= brief.high).sum())
-    if _beside_the_gap(spectrum, kept)[0] <= brief.low:
+def _way_out_of_a_broken_gap(spectrum: Floats, spec: Specification) -> str:
+    kept = int((spectrum >= spec.high).sum())
+    if _beside_the_gap(spectrum, kept)[0] <= spec.low:
         return f"Use -k {kept}, which keeps that promise, or leave out --gap."
-    other = _reachable(spectrum, brief, _other_ranks(spectrum, brief.k))
+    other = _reachable(spectrum, spec, _other_ranks(spectrum, spec.k))
     return f"Leave out --gap, with this k or {f'with -k {other}' if other else 'another'}."
 
 
@@ -109,10 +109,10 @@ def _other_ranks(spectrum: Floats, k: int) -> list[int]:
     return sorted(set(range(1, len(spectrum) + 1)) - {k}, key=lambda other: abs(other - k - 0.1))
 
 
-def _reachable(spectrum: Floats, brief: Brief, ranks: Sequence[int]) -> int | None:
+def _reachable(spectrum: Floats, spec: Specification, ranks: Sequence[int]) -> int | None:
     """The first k whose own gap is well within the limit."""
     for k in ranks:
         low, high = _edges(spectrum, k)
-        if replace(brief, k=k, low=low, high=high).likely_degree < MAX_QSVT_DEGREE / 2:
+        if replace(spec, k=k, low=low, high=high).likely_degree < MAX_QSVT_DEGREE / 2:
             return k
     return None

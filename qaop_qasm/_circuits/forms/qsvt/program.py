@@ -32,7 +32,7 @@ def transformation(
         template="qsvt_iteration",
         parameters={
             "form": "qsvt",
-            "gap": [plan.brief.low, plan.brief.high],
+            "gap": [plan.spec.low, plan.spec.high],
             "degree": plan.degree,
             "coefficients": [*plan.coefficients],
         },

@@ -5,10 +5,12 @@ subtracts.
 """
 
 from functools import cache
+from typing import NamedTuple
 
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.model import IntegerModel, Model, Parameters
 from qaop_qasm._circuits.modules.arithmetic import sample
+from qaop_qasm._circuits.modules.arithmetic.fixed_point.products import PartialProduct
 from qaop_qasm._circuits.modules.arithmetic.wiring import define
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.gate import Gate, define_gate
@@ -54,3 +56,25 @@ def _integers(parameters: Parameters) -> IntegerModel:
         inputs={"addend": range(2**width), "total": range(2**width)},
         function=lambda given: {"total": (given["total"] + given["addend"]) % 2**width},
     )
+
+
+class Addition(NamedTuple):
+    """A row, with the adder that joins those bits of the operand to those of the sum."""
+
+    sign: int
+    adder: Gate
+    operand: slice
+    total: slice
+
+
+def overlap(operand_bits: int, shift: int, top: int) -> tuple[slice, slice]:
+    """The bits of an operand that land below ``top`` when it is shifted, and where they land."""
+    dropped, start = max(0, -shift), max(0, shift)
+    count = max(0, min(operand_bits - dropped, top - start))
+    return slice(dropped, dropped + count), slice(start, start + count)
+
+
+def addition(operand_bits: int, row: PartialProduct) -> Addition:
+    operand, landed = overlap(operand_bits, row.shift, row.top)
+    adder = gate(landed.stop - landed.start, row.top - landed.start)
+    return Addition(row.sign, adder, operand, slice(landed.start, row.top))

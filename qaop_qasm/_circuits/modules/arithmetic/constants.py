@@ -4,8 +4,8 @@ from functools import cache
 
 from qaop_qasm._base.arrays import places_in
 from qaop_qasm._circuits.modules.arithmetic import adder
+from qaop_qasm._circuits.modules.arithmetic.adder import addition
 from qaop_qasm._circuits.modules.arithmetic.fixed_point.products import Affine
-from qaop_qasm._circuits.modules.arithmetic.rows import addition
 from qaop_qasm._circuits.modules.arithmetic.wiring import define
 from qaop_qasm._qasm.gate import Gate
 

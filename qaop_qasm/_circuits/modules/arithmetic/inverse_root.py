@@ -1,9 +1,9 @@
 """The inverse square root by Newton's method: |a⟩|0⟩ → |mantissa of a⟩|unit / √a⟩."""
 
 from qaop_qasm._circuits.modules.arithmetic import multiplier
+from qaop_qasm._circuits.modules.arithmetic.adder import overlap
 from qaop_qasm._circuits.modules.arithmetic.bits import is_zero, shift_up
 from qaop_qasm._circuits.modules.arithmetic.fixed_point.inverse_root import InverseRoot, RootStep
-from qaop_qasm._circuits.modules.arithmetic.rows import overlap
 from qaop_qasm._circuits.modules.arithmetic.wiring import define
 from qaop_qasm._qasm.gate import Gate
 

@@ -5,9 +5,9 @@ from functools import cache
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.model import IntegerModel, Model, Parameters
 from qaop_qasm._circuits.modules.arithmetic import sample
+from qaop_qasm._circuits.modules.arithmetic.adder import addition, overlap
 from qaop_qasm._circuits.modules.arithmetic.bits import flip
 from qaop_qasm._circuits.modules.arithmetic.fixed_point.products import Product
-from qaop_qasm._circuits.modules.arithmetic.rows import addition, overlap
 from qaop_qasm._circuits.modules.arithmetic.wiring import define
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.gate import Gate

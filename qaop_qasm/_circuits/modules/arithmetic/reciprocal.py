@@ -3,13 +3,13 @@
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.model import IntegerModel, Model, Parameters
 from qaop_qasm._circuits.modules.arithmetic import newton_seed, newton_step, sample
+from qaop_qasm._circuits.modules.arithmetic.adder import overlap
 from qaop_qasm._circuits.modules.arithmetic.bits import shift_up
 from qaop_qasm._circuits.modules.arithmetic.fixed_point.newton import (
     Reciprocal,
     plan_reciprocal,
     steps_for,
 )
-from qaop_qasm._circuits.modules.arithmetic.rows import overlap
 from qaop_qasm._circuits.modules.arithmetic.wiring import cleaned, define
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.gate import Gate

@@ -18,7 +18,7 @@ from qaop_qasm._circuits.modules.arithmetic.fixed_point.inverse_root import (
     plan_inverse_root,
     root_error,
 )
-from qaop_qasm._circuits.modules.arithmetic.fixed_point.products import Affine, Whole
+from qaop_qasm._circuits.modules.arithmetic.fixed_point.products import Affine, RegisterValue
 from qaop_qasm._circuits.modules.arithmetic.fixed_point.series import (
     Arcsin,
     plan_arcsin,
@@ -37,7 +37,7 @@ _FITS_INT64 = 40
 
 
 @dataclass(frozen=True)
-class Cut:
+class Cutoff:
     """Which readings of ``bits`` bits are kept. Those below ``floor`` count as the floor."""
 
     bits: int
@@ -56,7 +56,7 @@ class Cut:
 class Angle:
     """θ in fixed point: clamp, take the inverse root, scale, apply the threshold, then arcsin."""
 
-    cut: Cut
+    cut: Cutoff
     rho: float
     root: InverseRoot
     scale: Affine
@@ -67,7 +67,7 @@ class Angle:
         """Of the stages that depend on the precision."""
         return self.root.toffolis + self.scale.toffolis + self.arcsin.toffolis
 
-    def __call__(self, reading: Whole) -> Whole:
+    def __call__(self, reading: RegisterValue) -> RegisterValue:
         clamped = reading + (reading < self.cut.floor) * (self.cut.floor - reading)
         return self.arcsin((reading >= self.cut.threshold) * self.scale(self.root(clamped)))
 
@@ -84,7 +84,7 @@ class _AngleCandidate(NamedTuple):
     angle: Angle
 
 
-def choose_angle(cut: Cut, tolerance: float, options: CircuitOptions) -> Angle:
+def choose_angle(cut: Cutoff, tolerance: float, options: CircuitOptions) -> Angle:
     """The fewest Toffolis per accepted shot that keep the amplitudes' ratios within a tolerance."""
     rhos = [options.rho] if options.rho else [_cheap_rho(cut, rho) for rho in _RHOS]
     fewest = next((s for s in range(1, _MOST_STEPS) if root_error(s) <= 2 * tolerance), _MOST_STEPS)
@@ -96,7 +96,7 @@ def choose_angle(cut: Cut, tolerance: float, options: CircuitOptions) -> Angle:
 
 
 def _candidate(
-    cut: Cut, tolerance: float, rho: float, steps: int, options: CircuitOptions
+    cut: Cutoff, tolerance: float, rho: float, steps: int, options: CircuitOptions
 ) -> _AngleCandidate:
     terms = options.series_terms or next(
         (t for t in range(1, _MOST_TERMS) if series_error(rho, t) <= rho * tolerance), _MOST_TERMS
@@ -118,7 +118,7 @@ def _candidate(
     return _AngleCandidate(max(1.0, error / tolerance), angle.toffolis / ratios.mean() ** 2, angle)
 
 
-def _planned(cut: Cut, rho: float, fraction_bits: int, steps: int, terms: int) -> Angle:
+def _planned(cut: Cutoff, rho: float, fraction_bits: int, steps: int, terms: int) -> Angle:
     # The smallest amplitude has this many leading zeros, which the mantissa's root need not carry.
     zeros = (cut.bits - cut.floor.bit_length()) // 2
     root_bits = max(_FEWEST_ROOT_BITS, fraction_bits + 1 - zeros)
@@ -129,11 +129,11 @@ def _planned(cut: Cut, rho: float, fraction_bits: int, steps: int, terms: int) -
     return Angle(cut, rho, root, scale, plan_arcsin(fraction_bits, terms, int(scale(roots).max())))
 
 
-def _cheap_rho(cut: Cut, rho: float) -> float:
+def _cheap_rho(cut: Cutoff, rho: float) -> float:
     height = math.sqrt(cut.floor / 2**cut.bits)
     mantissa, exponent = math.frexp(rho * height)
     return math.ldexp(int(mantissa * 2**_FACTOR_BITS), exponent - _FACTOR_BITS) / height
 
 
-def _readings(first: int, cut: Cut, fraction_bits: int) -> Whole:
+def _readings(first: int, cut: Cutoff, fraction_bits: int) -> RegisterValue:
     return np.arange(first, 2**cut.bits, dtype=np.int64 if fraction_bits <= _FITS_INT64 else object)

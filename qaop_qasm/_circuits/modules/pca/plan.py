@@ -16,7 +16,7 @@ from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._base.progress import notes
 from qaop_qasm._circuits.modules.estimation.grid import Grid, tune_grid
 from qaop_qasm._circuits.modules.estimation.leakage import prediction_from
-from qaop_qasm._circuits.modules.pca.angle import Angle, Cut, choose_angle
+from qaop_qasm._circuits.modules.pca.angle import Angle, Cutoff, choose_angle
 from qaop_qasm._qasm.program import Prediction
 
 # The part of the amplitude error √ε that leakage may take. The arithmetic gets what it leaves.
@@ -82,16 +82,16 @@ def _narrowest_grid(
     return best
 
 
-def _cut(spectrum: Floats, k: int, grid: Grid) -> Cut:
+def _cut(spectrum: Floats, k: int, grid: Grid) -> Cutoff:
     """The threshold midway between eigenvalues k and k + 1, and the floor at the first of them."""
     last, following = np.append(spectrum, 0)[k - 1 : k + 1] / grid.step
     top = 2**grid.bits - 1
     threshold = max(1, math.ceil(min((last + following) / 2, top)))
-    return Cut(grid.bits, threshold, max(threshold, round(min(last, top))))
+    return Cutoff(grid.bits, threshold, max(threshold, round(min(last, top))))
 
 
 def _leak(spectrum: Floats, k: int, grid: Grid) -> float:
-    """A bound on √infidelity with exact arithmetic, in which no misreading cancels another."""
+    """A bound on √infidelity with exact arithmetic, in which no wrong reading cancels another."""
     cut = _cut(spectrum, k, grid)
     weights = np.outer(np.sqrt(grid.turns(spectrum) * 2**grid.bits / cut.floor), cut.weights())
     misses = np.abs(weights - (np.arange(len(spectrum)) < k)[:, None])

@@ -14,14 +14,14 @@ from qaop_qasm._circuits.modules.arithmetic.fixed_point.newton import Reciprocal
 from qaop_qasm._circuits.modules.arithmetic.fixed_point.products import (
     Affine,
     Product,
-    Whole,
+    RegisterValue,
     adder_toffolis,
 )
 from qaop_qasm._circuits.modules.estimation.grid import Grid
 
 
 @dataclass(frozen=True)
-class AmplitudeGoal:
+class ExactAmplitude:
     """The unrounded y = 1 + weight / max(product, floor) of the product of the two readings."""
 
     sigma_bits: int
@@ -46,16 +46,16 @@ def reading_products(sigma_bits: int, beta_bits: int) -> Integers:
     return np.outer(np.arange(2**sigma_bits), np.arange(2**beta_bits))
 
 
-def target_for(
+def exact_amplitude_for(
     data: Grid, projection: Grid, smallest_product: int, lambda2: float, rho: float | None
-) -> AmplitudeGoal:
+) -> ExactAmplitude:
     """Clamped at the smallest product that an eigenvector reads, or higher if ρy would pass 1."""
     weight = lambda2 / (data.step * projection.step)
-    target = AmplitudeGoal(data.bits, projection.bits, weight, max(1, smallest_product))
-    if rho is None or rho * target.largest_y <= 1:
-        return target
+    exact_y = ExactAmplitude(data.bits, projection.bits, weight, max(1, smallest_product))
+    if rho is None or rho * exact_y.largest_y <= 1:
+        return exact_y
     needed = rho * weight / (1 - rho) if rho < 1 else math.inf
-    return replace(target, floor=math.ceil(min(needed, target.largest_product)))
+    return replace(exact_y, floor=math.ceil(min(needed, exact_y.largest_product)))
 
 
 @dataclass(frozen=True)
@@ -73,17 +73,19 @@ class Amplitude:
         clamp = adder_toffolis(self.product.bits) + self.product.bits
         return 2 * (self.product.toffolis + clamp + self.reciprocal.toffolis) + self.y.toffolis
 
-    def of_product(self, product: Whole) -> Whole:
+    def of_product(self, product: RegisterValue) -> RegisterValue:
         clamped = product + (product < self.floor) * (self.floor - product)
         return self.y(self.reciprocal(clamped))
 
 
-def plan_amplitude(target: AmplitudeGoal, rho: float, fraction_bits: int, steps: int) -> Amplitude:
-    width, point = target.largest_product.bit_length(), target.floor.bit_length() - 1
+def plan_amplitude(
+    exact_y: ExactAmplitude, rho: float, fraction_bits: int, steps: int
+) -> Amplitude:
+    width, point = exact_y.largest_product.bit_length(), exact_y.floor.bit_length() - 1
     reciprocal = plan_reciprocal(width, fraction_bits, steps, point)
     # Newton's iterates stay below the reciprocal, but for a unit of rounding in each step.
-    largest = min((1 << fraction_bits + point) // target.floor + steps, 2**reciprocal.bits - 1)
-    slope = round(math.ldexp(rho * target.weight, fraction_bits - point))
+    largest = min((1 << fraction_bits + point) // exact_y.floor + steps, 2**reciprocal.bits - 1)
+    slope = round(math.ldexp(rho * exact_y.weight, fraction_bits - point))
     y = Affine(largest, slope, fraction_bits, round(math.ldexp(rho, fraction_bits)))
-    product = Product(target.sigma_bits, target.beta_bits, 0, width)
-    return Amplitude(product, target.floor, reciprocal, y)
+    product = Product(exact_y.sigma_bits, exact_y.beta_bits, 0, width)
+    return Amplitude(product, exact_y.floor, reciprocal, y)

@@ -16,15 +16,15 @@ from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.modules.estimation.grid import Grid, all_equal, tune_grid
 from qaop_qasm._circuits.modules.estimation.leakage import FlagRotation, gains, prediction_from
 from qaop_qasm._circuits.modules.rotation.amplitude import (
-    AmplitudeGoal,
+    ExactAmplitude,
+    exact_amplitude_for,
     reading_products,
-    target_for,
 )
 from qaop_qasm._problem.problem import Problem
 
 
 @dataclass(frozen=True)
-class RegisterReadings:
+class RegisterGrids:
     """The grids, and each round's function of the readings.
 
     Attributes:
@@ -33,13 +33,11 @@ class RegisterReadings:
 
     data: Grid
     projections: tuple[Grid, ...]
-    targets: tuple[AmplitudeGoal, ...]
+    exact_amplitudes: tuple[ExactAmplitude, ...]
     infidelity: float
 
 
-def readings_search(
-    problem: Problem, options: CircuitOptions
-) -> Callable[[float], RegisterReadings]:
+def grid_search(problem: Problem, options: CircuitOptions) -> Callable[[float], RegisterGrids]:
     """A function that gives the narrowest registers within an infidelity, or else the best."""
     squares = problem.betas[:-1] ** 2
 
@@ -54,21 +52,23 @@ def readings_search(
         return tuple(tune_grid(s, least if all_equal(s) else bits, shift=0.0) for s in squares)
 
     @cache
-    def readings(pair: tuple[int, int]) -> RegisterReadings:
-        return _readings(problem, options, data(pair[0]), projections(pair[1]))
+    def register_grids(pair: tuple[int, int]) -> RegisterGrids:
+        return _register_grids(problem, options, data(pair[0]), projections(pair[1]))
 
     def is_unresolved(pair: tuple[int, int]) -> bool:
         grids = zip((data(pair[0]), *projections(pair[1])), spectra, strict=True)
         return not all(grid.resolves(spectrum) for grid, spectrum in grids)
 
-    def by_size() -> Iterator[RegisterReadings]:
+    def by_size() -> Iterator[RegisterGrids]:
         # The clamp alone can meet ε when one component dominates, so that is the last resort.
         for unresolved in (False, True):
             for _, group in groupby(pairs, key=sum):
-                found = [readings(pair) for pair in group if is_unresolved(pair) == unresolved]
+                found = [
+                    register_grids(pair) for pair in group if is_unresolved(pair) == unresolved
+                ]
                 yield from sorted(found, key=lambda candidate: candidate.infidelity)
 
-    def within(infidelity: float) -> RegisterReadings:
+    def within(infidelity: float) -> RegisterGrids:
         enough = (candidate for candidate in by_size() if candidate.infidelity <= infidelity)
         return next(enough, None) or min(by_size(), key=lambda candidate: candidate.infidelity)
 
@@ -96,18 +96,22 @@ def _width_pairs(
     return sorted(pairs, key=sum)
 
 
-def _readings(
+def _register_grids(
     problem: Problem, options: CircuitOptions, data: Grid, projections: tuple[Grid, ...]
-) -> RegisterReadings:
-    targets, rounds = [], []
+) -> RegisterGrids:
+    exact_amplitudes, rounds = [], []
     for beta, grid in zip(problem.betas[:-1], projections, strict=True):
         read = np.multiply(data.readings(problem.sigma_squared), grid.readings(beta**2))
-        target = target_for(data, grid, int(read.min()), problem.options.lambda2, options.rho)
-        rho = 1 / target.largest_y
-        targets.append(target)
+        exact_y = exact_amplitude_for(
+            data, grid, int(read.min()), problem.options.lambda2, options.rho
+        )
+        rho = 1 / exact_y.largest_y
+        exact_amplitudes.append(exact_y)
         rounds.append(
-            FlagRotation(grid, beta**2, rho * target.y(reading_products(data.bits, grid.bits)), rho)
+            FlagRotation(
+                grid, beta**2, rho * exact_y.y(reading_products(data.bits, grid.bits)), rho
+            )
         )
     factors = gains(data, problem.sigma_squared, rounds, dynamic=options.chain == "dynamic")
     fidelity = prediction_from(problem.betas[0] * factors, problem.beta).fidelity
-    return RegisterReadings(data, projections, tuple(targets), 1 - fidelity)
+    return RegisterGrids(data, projections, tuple(exact_amplitudes), 1 - fidelity)

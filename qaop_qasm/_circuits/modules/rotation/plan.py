@@ -14,8 +14,8 @@ from qaop_qasm._circuits.modules.estimation.grid import Grid
 from qaop_qasm._circuits.modules.estimation.leakage import FlagRotation, gains, prediction_from
 from qaop_qasm._circuits.modules.preparation.angles import angle_bits_for, rounded_amplitudes
 from qaop_qasm._circuits.modules.preparation.qram import initial_amplitudes
-from qaop_qasm._circuits.modules.rotation.amplitude import AmplitudeGoal, reading_products
-from qaop_qasm._circuits.modules.rotation.grids import readings_search
+from qaop_qasm._circuits.modules.rotation.amplitude import ExactAmplitude, reading_products
+from qaop_qasm._circuits.modules.rotation.grids import grid_search
 from qaop_qasm._circuits.modules.rotation.precision import Arithmetic, choose_arithmetic
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._problem.recurrence import multiplier
@@ -112,22 +112,22 @@ def accepted_state(
 
 
 def _closest_plan(problem: Problem, options: CircuitOptions) -> tuple[PaperPlan, Prediction]:
-    readings_within = readings_search(problem, options)
+    grids_within = grid_search(problem, options)
     tried: dict[PaperPlan, Prediction] = {}
     for share in _SHARES:
         budget = share * max(options.epsilon, _PRECISION)
-        readings = readings_within(budget)
-        _check_rho(readings.targets, options.rho)
+        grids = grids_within(budget)
+        _check_rho(grids.exact_amplitudes, options.rho)
         plan = PaperPlan(
             options.angle_bits or angle_bits_for(initial_amplitudes(problem), budget / 2),
-            readings.data,
-            readings.projections,
-            choose_arithmetic(readings.targets, _tolerances(problem, budget / 2), options),
+            grids.data,
+            grids.projections,
+            choose_arithmetic(grids.exact_amplitudes, _tolerances(problem, budget / 2), options),
             options.chain == "dynamic",
         )
         if plan not in tried:
             tried[plan] = prediction_from(accepted_state(problem, plan), padded(problem.projection))
-        if 1 - tried[plan].fidelity <= options.epsilon or readings.infidelity > options.epsilon:
+        if 1 - tried[plan].fidelity <= options.epsilon or grids.infidelity > options.epsilon:
             break
     plan, prediction = max(tried.items(), key=lambda entry: entry[1].fidelity)
     if not prediction.acceptance:
@@ -148,8 +148,8 @@ def _tolerances(problem: Problem, infidelity: float) -> list[float]:
     return [each / math.hypot(*(problem.beta / y)) for y in ys]
 
 
-def _check_rho(targets: tuple[AmplitudeGoal, ...], rho: float | None) -> None:
-    if rho and any(rho * target.largest_y > 1 + _PRECISION for target in targets):
+def _check_rho(exact_amplitudes: tuple[ExactAmplitude, ...], rho: float | None) -> None:
+    if rho and any(rho * exact_y.largest_y > 1 + _PRECISION for exact_y in exact_amplitudes):
         raise QaopError(
             f"With --rho {rho:g} the amplitude ρy is above 1 for every reading. "
             "Lower --rho, or leave it out."

@@ -19,7 +19,7 @@ from qaop_qasm._circuits.modules.arithmetic.fixed_point.series import (
     plan_arcsin,
     series_error,
 )
-from qaop_qasm._circuits.modules.rotation.amplitude import Amplitude, AmplitudeGoal, plan_amplitude
+from qaop_qasm._circuits.modules.rotation.amplitude import Amplitude, ExactAmplitude, plan_amplitude
 
 # The largest ρy. A higher one is accepted more often, and needs a longer series.
 _PEAKS = (0.98, 0.95, 0.9, 0.85, 0.8, 0.7, 0.6, 0.5, 0.35, 0.2)
@@ -58,25 +58,25 @@ class _Candidate(NamedTuple):
 
 
 def choose_arithmetic(
-    targets: Sequence[AmplitudeGoal], tolerances: Sequence[float], options: CircuitOptions
+    exact_amplitudes: Sequence[ExactAmplitude], tolerances: Sequence[float], options: CircuitOptions
 ) -> Arithmetic:
     """The fewest Toffolis per accepted shot that keep each round's y within its tolerance."""
     if options.rho:
-        choices = [[options.rho] * len(targets)]
+        choices = [[options.rho] * len(exact_amplitudes)]
     else:
-        choices = [[peak / target.largest_y for target in targets] for peak in _PEAKS]
-    candidates = (_candidate(targets, tolerances, rhos, options) for rhos in choices)
+        choices = [[peak / exact_y.largest_y for exact_y in exact_amplitudes] for peak in _PEAKS]
+    candidates = (_candidate(exact_amplitudes, tolerances, rhos, options) for rhos in choices)
     return min(candidates, key=lambda candidate: candidate[:2]).arithmetic
 
 
 def _candidate(
-    targets: Sequence[AmplitudeGoal],
+    exact_amplitudes: Sequence[ExactAmplitude],
     tolerances: Sequence[float],
     rhos: Sequence[float],
     options: CircuitOptions,
 ) -> _Candidate:
     allowed = np.multiply(rhos, tolerances)
-    peaks = [rho * target.largest_y for rho, target in zip(rhos, targets, strict=True)]
+    peaks = [rho * exact_y.largest_y for rho, exact_y in zip(rhos, exact_amplitudes, strict=True)]
     peak, least = max(peaks), max(float(allowed.min()), 2.0**-MAX_ARITHMETIC_BITS)
     terms = options.series_terms or next(
         (t for t in range(1, _MOST_TERMS) if series_error(peak, t) <= least / 2), _MOST_TERMS
@@ -91,12 +91,12 @@ def _candidate(
     widths = range(fewest, min(fewest + _MOST_GUARD_BITS, MAX_ARITHMETIC_BITS) + 1)
     for bits in [options.fraction_bits] if options.fraction_bits else widths:
         amplitudes = tuple(
-            plan_amplitude(target, rho, bits, steps)
-            for target, rho in zip(targets, rhos, strict=True)
+            plan_amplitude(exact_y, rho, bits, steps)
+            for exact_y, rho in zip(exact_amplitudes, rhos, strict=True)
         )
         largest = max(amplitude.y.largest for amplitude in amplitudes)
         arithmetic = Arithmetic(tuple(rhos), amplitudes, plan_arcsin(bits, terms, largest))
-        errors = np.array([_error(arithmetic, *entry) for entry in enumerate(targets)])
+        errors = np.array([_error(arithmetic, *entry) for entry in enumerate(exact_amplitudes)])
         if (errors <= reachable).all():
             break
     overrun = max(1.0, float((errors / allowed.clip(least)).max()))
@@ -104,10 +104,10 @@ def _candidate(
     return _Candidate(overrun, cost, arithmetic)
 
 
-def _error(arithmetic: Arithmetic, index: int, target: AmplitudeGoal) -> float:
+def _error(arithmetic: Arithmetic, index: int, exact_y: ExactAmplitude) -> float:
     """The worst error in the flag's amplitude, on every product or on a spread of them."""
-    low, high = target.floor, target.largest_product
+    low, high = exact_y.floor, exact_y.largest_product
     spread = np.geomspace(low, high, _PROBES).round().astype(np.int64)
     products = np.union1d(spread, np.arange(low, min(low + _PROBES, high) + 1))
-    wanted = arithmetic.rhos[index] * target.y(products)
+    wanted = arithmetic.rhos[index] * exact_y.y(products)
     return float(np.abs(np.sin(arithmetic.angles(index, products)) - wanted).max())

@@ -21,14 +21,14 @@ def planned(spectrum, n=None, k=2, lambda2=1.0, iterations=1, **circuit):
 
 def worst_infidelity(plan):
     """Over a grid of top eigenvalues, with all the others where they leak most."""
-    brief = plan.brief
-    leak = np.abs(values(plan.coefficients, np.linspace(0, brief.low, 4001))).max()
-    grid = np.linspace(brief.high, 1, {1: 1, 2: 4001, 3: 150, 4: 40}[brief.k])
+    spec = plan.spec
+    leak = np.abs(values(plan.coefficients, np.linspace(0, spec.low, 4001))).max()
+    grid = np.linspace(spec.high, 1, {1: 1, 2: 4001, 3: 150, 4: 40}[spec.k])
     tops = np.array(
-        [(1, *top) for top in itertools.combinations_with_replacement(grid, brief.k - 1)]
+        [(1, *top) for top in itertools.combinations_with_replacement(grid, spec.k - 1)]
     )
-    found, wanted = values(plan.coefficients, tops), 1 + brief.lambda2 * brief.k / tops
-    weight = (found**2).sum(axis=1) + (brief.n - brief.k) * leak**2
+    found, wanted = values(plan.coefficients, tops), 1 + spec.lambda2 * spec.k / tops
+    weight = (found**2).sum(axis=1) + (spec.n - spec.k) * leak**2
     return (1 - (found * wanted).sum(axis=1) ** 2 / weight / (wanted**2).sum(axis=1)).max()
 
 
@@ -67,7 +67,7 @@ def test_under_one_promise_the_eigenvalues_do_not_matter():
 def test_a_gap_from_the_spectrum_can_be_given_back_as_a_promise():
     spectrum = [1, 0.314567, 0.0510612, 0.007]
     taken = planned(spectrum)
-    assert (taken.brief.low, taken.brief.high, taken.promised) == (0.05107, 0.3145, False)
+    assert (taken.spec.low, taken.spec.high, taken.promised) == (0.05107, 0.3145, False)
     assert planned(spectrum, gap="0.05107,0.3145").coefficients == taken.coefficients
 
 

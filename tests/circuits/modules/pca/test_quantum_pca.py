@@ -8,7 +8,7 @@ from qaop_qasm._circuits.modules.arithmetic.fixed_point.inverse_root import (
     plan_inverse_root,
     root_error,
 )
-from qaop_qasm._circuits.modules.pca.angle import Cut, choose_angle
+from qaop_qasm._circuits.modules.pca.angle import Cutoff, choose_angle
 from qaop_qasm._circuits.modules.pca.plan import plan_filter
 from qaop_qasm._circuits.modules.pca.quantum_pca import angle_gate
 from qaop_qasm._data.load import load_dataset
@@ -104,11 +104,11 @@ def test_the_inverse_root_converges_as_newtons_method_should(width, steps):
 @pytest.mark.parametrize(
     ("cut", "settings"),
     [
-        (Cut(1, 1, 1), {}),
-        (Cut(4, 15, 15), {"fraction_bits": 2}),
-        (Cut(5, 2, 3), {"rho": 1.0, "series_terms": 3, "newton_steps": 3}),
-        (Cut(12, 1, 1), {}),
-        (Cut(3, 1, 2), {"fraction_bits": 41, "series_terms": 1, "newton_steps": 1}),
+        (Cutoff(1, 1, 1), {}),
+        (Cutoff(4, 15, 15), {"fraction_bits": 2}),
+        (Cutoff(5, 2, 3), {"rho": 1.0, "series_terms": 3, "newton_steps": 3}),
+        (Cutoff(12, 1, 1), {}),
+        (Cutoff(3, 1, 2), {"fraction_bits": 41, "series_terms": 1, "newton_steps": 1}),
     ],
 )
 def test_the_angles_gate_is_its_integer_model_on_every_reading(cut, settings):

@@ -6,7 +6,7 @@ import pytest
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.modules.arithmetic.constants import clamp
 from qaop_qasm._circuits.modules.rotation import u_beta_sigma
-from qaop_qasm._circuits.modules.rotation.amplitude import AmplitudeGoal, plan_amplitude
+from qaop_qasm._circuits.modules.rotation.amplitude import ExactAmplitude, plan_amplitude
 from qaop_qasm._circuits.modules.rotation.plan import plan_first_round
 from qaop_qasm._verify.integers import chosen_inputs, integer_difference
 from tests.support.arithmetic import difference, iris, results, source_of, verified
@@ -38,7 +38,7 @@ def test_writes_the_papers_function_of_the_decoded_eigenvalues():
 
 @pytest.mark.parametrize("floor", [1, 2, 7, 8, 9, 31, 32, 49])
 def test_any_floor_keeps_the_amplitude_in_its_register(floor):
-    target = AmplitudeGoal(3, 3, weight=11.3, floor=floor)
+    target = ExactAmplitude(3, 3, weight=11.3, floor=floor)
     plan = plan_amplitude(target, 0.9 / target.largest_y, fraction_bits=7, steps=3)
     gate = u_beta_sigma.gate(plan)
     model = u_beta_sigma.integers(plan, gate.registers["scratch"])

@@ -7,7 +7,11 @@ at 1 - x/2, and the step h' = h·(3/2 - 2xh²) takes it towards 1/(2√x).
 from dataclasses import dataclass
 
 from qaop_qasm._circuits.modules.arithmetic.fixed_point.newton import Format, leading_zeros
-from qaop_qasm._circuits.modules.arithmetic.fixed_point.products import Product, Whole, shifted
+from qaop_qasm._circuits.modules.arithmetic.fixed_point.products import (
+    Product,
+    RegisterValue,
+    shifted,
+)
 
 _SEED_BITS = 6
 # The seed is within this fraction of 1/(2√x), its rounding included.
@@ -33,7 +37,7 @@ class RootStep:
             Product(kept + 1, h.bits, h.fraction_bits, kept + 1),
         )
 
-    def __call__(self, x: Whole, h: Whole) -> Whole:
+    def __call__(self, x: RegisterValue, h: RegisterValue) -> RegisterValue:
         once, twice, refine = self.products
         three_halves = 3 << (self.fraction_bits - 1)
         # Negation by flipping every bit is off by one unit, and needs no carry.
@@ -71,7 +75,7 @@ class InverseRoot:
         shifters = self.longest_shift.bit_length() * (self.width + self.bits)
         return shifters + sum(part.toffolis for step in self.steps for part in step.products)
 
-    def __call__(self, value: Whole) -> Whole:
+    def __call__(self, value: RegisterValue) -> RegisterValue:
         shift = leading_zeros(value, self.width) >> 1
         x = value << (2 * shift)
         half_x = shifted(x, self.seed_bits - self.width - 1)

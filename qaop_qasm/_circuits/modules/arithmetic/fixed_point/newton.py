@@ -13,7 +13,7 @@ from itertools import count, islice, pairwise
 
 from qaop_qasm._circuits.modules.arithmetic.fixed_point.products import (
     Product,
-    Whole,
+    RegisterValue,
     adder_toffolis,
     shifted,
 )
@@ -23,7 +23,7 @@ _FEWEST_BITS = 3
 _MANTISSAS = tuple(pairwise((0.5, 0.5625, 0.625, 0.75, 1.0)))
 
 
-def leading_zeros(value: Whole, width: int) -> Whole:
+def leading_zeros(value: RegisterValue, width: int) -> RegisterValue:
     """How far a non-zero value must move up for its top bit to be 1."""
     return sum((value >> place == 0 for place in range(1, width)), 0 * value)
 
@@ -72,7 +72,7 @@ class NewtonStep:
         final_sum = adder_toffolis(self.refined.bits - self.added_places)
         return self.overshoot.toffolis + self.correction.toffolis + final_sum
 
-    def __call__(self, x: Whole, h: Whole) -> tuple[Whole, Whole]:
+    def __call__(self, x: RegisterValue, h: RegisterValue) -> tuple[RegisterValue, RegisterValue]:
         """The residual, as a magnitude below a top bit that is 1 when e ≤ 0, and h'."""
         sign_place = self.overshoot.bits - 1
         low = self.overshoot(x, h)
@@ -128,7 +128,7 @@ class Reciprocal:
         shifters = self.longest_shift.bit_length() * (self.width + self.bits)
         return shifters + sum(step.toffolis for step in self.later_steps)
 
-    def __call__(self, value: Whole) -> Whole:
+    def __call__(self, value: RegisterValue) -> RegisterValue:
         shift = leading_zeros(value, self.width)
         x = value << shift
         half_x = shifted(x, self.first_bits - self.width - 1)

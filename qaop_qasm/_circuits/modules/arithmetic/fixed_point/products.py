@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
-Whole: TypeAlias = Any
+RegisterValue: TypeAlias = Any
 """An integer or an array of them, so that one model serves a single input and a whole table."""
 
 
-def shifted(value: Whole, places: int) -> Whole:
+def shifted(value: RegisterValue, places: int) -> RegisterValue:
     """⌊value · 2^places⌋."""
     return value << places if places >= 0 else value >> -places
 
@@ -86,7 +86,7 @@ class Product:
         sums = sum(adder_toffolis(row.top - max(0, row.shift)) for row in self.rows)
         return max(0, first) + sums
 
-    def __call__(self, a: Whole, b: Whole) -> Whole:
+    def __call__(self, a: RegisterValue, b: RegisterValue) -> RegisterValue:
         digits = (b + (1 << self.b_bits)) >> self.lowest  # The top 1 is the copy always added.
         total = ((digits & 1) - bool(self.shifts)) * shifted(a, self.first_shift)
         for place, shift in enumerate(self.shifts, start=1):
@@ -160,6 +160,6 @@ class Affine:
     def toffolis(self) -> int:
         return sum(adder_toffolis(row.top - max(0, row.shift)) for row in self.rows)
 
-    def __call__(self, x: Whole) -> Whole:
+    def __call__(self, x: RegisterValue) -> RegisterValue:
         start = 0 * x + self.offset
         return sum((sign * shifted(x, shift) for sign, shift in self.copies), start)

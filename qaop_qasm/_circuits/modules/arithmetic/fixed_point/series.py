@@ -10,7 +10,7 @@ from fractions import Fraction
 from qaop_qasm._circuits.modules.arithmetic.fixed_point.products import (
     Affine,
     Product,
-    Whole,
+    RegisterValue,
     adder_toffolis,
     bounded_product,
 )
@@ -58,7 +58,7 @@ class Tail:
         sums = sum(adder_toffolis(bracket.bits) for bracket in self.brackets if bracket.constant)
         return sums + self.innermost.toffolis + sum(part.toffolis for part in products)
 
-    def __call__(self, y: Whole) -> Whole:
+    def __call__(self, y: RegisterValue) -> RegisterValue:
         q = self.square(y, y)
         inner = self.innermost(q)
         for bracket in self.brackets:
@@ -91,7 +91,7 @@ class Arcsin:
     def toffolis(self) -> int:
         return self.tail.toffolis + adder_toffolis(self.bits) if self.tail else 0
 
-    def __call__(self, y: Whole) -> Whole:
+    def __call__(self, y: RegisterValue) -> RegisterValue:
         return y + self.tail(y) if self.tail else y
 
 

@@ -1,7 +1,7 @@
 """Large or weakly entangled isometries, cut into stages that each free the end of the line.
 
 Across all columns, the last m qubits span a space of some rank r. If r fits in fewer than m
-qubits, a circuit on those m alone can squeeze it there, and the others are done with. Any basis
+qubits, a circuit on those m alone can compress it there, and the others are done with. Any basis
 of the space will do, so the stages together need no more angles than one fit of the whole. This
 is the sequential preparation of a matrix product state (Schön et al., arXiv quant-ph/0501096).
 """
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qaop_qasm._base.arrays import Floats, qubits_for
-from qaop_qasm._circuits.synthesis.goal import Goal, Line, reordered
+from qaop_qasm._circuits.synthesis.weighted_isometry import Line, WeightedIsometry, reordered
 
 _NEGLIGIBLE = 1e-12
 # Past either, stages are much faster to fit than the whole.
@@ -21,46 +21,46 @@ _LARGEST_WHOLE = 600
 _OVERHEAD = 3
 
 
-class Peel(NamedTuple):
-    """A goal for the last qubits, and the weighted columns written in the goal's columns."""
+class Disentangler(NamedTuple):
+    """An isometry on the last qubits, and the weighted columns written in its columns."""
 
-    goal: Goal
+    isometry: WeightedIsometry
     coefficients: Floats
 
-    def remainder(self, squeezed: Floats) -> Floats:
-        """The weighted columns once the goal's columns have become ``squeezed``."""
-        return squeezed[: self.goal.kept] @ self.coefficients
+    def remainder(self, compressed: Floats) -> Floats:
+        """The weighted columns once the isometry's columns have become ``compressed``."""
+        return compressed[: self.isometry.kept] @ self.coefficients
 
 
 def best_line(weighted: Floats, *, approximate: bool) -> Line:
-    """An order of qubits in which the stretches at the end are little entangled with the rest."""
+    """An order of qubits in which the segments at the end are little entangled with the rest."""
     width = qubits_for(len(weighted))
     if weighted.shape == (4, 4):
         # Only here does exchanging two qubits change the determinant's sign.
         return (0, 1) if np.linalg.det(weighted) > 0 else (1, 0)
 
-    def cut(stretch: Line) -> Floats:
-        line = (*(q for q in range(width) if q not in stretch), *stretch)
-        return reordered(weighted, line).reshape(2 ** len(stretch), -1)
+    def cut(segment: Line) -> Floats:
+        line = (*(q for q in range(width) if q not in segment), *segment)
+        return reordered(weighted, line).reshape(2 ** len(segment), -1)
 
-    def entanglement(stretch: Line) -> float:
+    def entanglement(segment: Line) -> float:
         if approximate:
-            return float(np.linalg.norm(cut(stretch), "nuc").round(9))
-        return _rank(cut(stretch))
+            return float(np.linalg.norm(cut(segment), "nuc").round(9))
+        return _rank(cut(segment))
 
-    def drawback(line: Line) -> tuple[int, float]:
-        stretches = [line[place:] for place in range(width)]
-        saved = 0 if approximate else sum(_saved_angles(cut(stretch)) for stretch in stretches)
-        return -saved, sum(map(entanglement, stretches))
+    def cost(line: Line) -> tuple[int, float]:
+        segments = [line[place:] for place in range(width)]
+        saved = 0 if approximate else sum(_saved_angles(cut(segment)) for segment in segments)
+        return -saved, sum(map(entanglement, segments))
 
     grown: Line = ()
     while len(grown) < width:
         grown = min(((q, *grown) for q in range(width)[::-1] if q not in grown), key=entanglement)
     # Padding shows only once the top qubits stand together at the start.
-    return min(grown, tuple(range(width)[::-1]), key=drawback)
+    return min(grown, tuple(range(width)[::-1]), key=cost)
 
 
-def next_peel(whole: Goal) -> Peel | None:
+def next_disentangler(whole: WeightedIsometry) -> Disentangler | None:
     """The narrowest stage that is worth taking off, if any."""
     forced = whole.width > WIDEST_WHOLE or whole.conditions > _LARGEST_WHOLE
     weighted = whole.columns * whole.weights
@@ -71,7 +71,9 @@ def next_peel(whole: Goal) -> Peel | None:
         if kept < 2**width and (forced or _saved_angles(cut) > _OVERHEAD * (width - 1)):
             basis, values, _ = np.linalg.svd(cut, full_matrices=False)
             weights = values[:rank] / np.sqrt(np.mean(values[:rank] ** 2))
-            return Peel(Goal(basis[:, :rank], weights, kept), basis[:, :rank].T @ cut)
+            return Disentangler(
+                WeightedIsometry(basis[:, :rank], weights, kept), basis[:, :rank].T @ cut
+            )
     return None
 
 

@@ -15,7 +15,7 @@ _SINGLE_PRECISION_FROM = 200
 
 
 @dataclass(frozen=True)
-class Goal:
+class WeightedIsometry:
     """Orthonormal columns of 2^width rows, which the circuit's inverse should simplify.
 
     Attributes:
@@ -40,7 +40,7 @@ class Goal:
 
     @property
     def conditions(self) -> int:
-        """The number of angles that a circuit needs to meet any goal of this shape."""
+        """The number of angles that a circuit needs to meet any isometry of this shape."""
         size, count = len(self.columns), self.count
         return (size - self.kept) * count - (0 if self.kept else count * (count + 1) // 2)
 
@@ -49,8 +49,8 @@ class Goal:
         """The state |j⟩ for each column."""
         return np.eye(len(self.columns), self.count << self.input_place)[:, :: 2**self.input_place]
 
-    def along(self, line: Line) -> "Goal":
-        """The goal with qubit ``line[p]`` at place p."""
+    def along(self, line: Line) -> "WeightedIsometry":
+        """The isometry with qubit ``line[p]`` at place p."""
         return replace(self, columns=reordered(self.columns, line))
 
     def pulled_back(self, ansatz: Ansatz) -> Floats:
