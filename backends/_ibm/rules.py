@@ -1,7 +1,7 @@
 """What IBM accepts, and how long it takes. The SDK's Sampler checks none of this."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from qiskit import QuantumCircuit
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import notes
+from qaop_qasm._qasm.schedule import critical_path
 from qaop_qasm.protocol import Batch, Kind
 
 from .._flat import all_steps
@@ -108,15 +109,14 @@ def _check_uncalibrated(
 
 def _shot_seconds(circuit: QuantumCircuit, calibration: Calibration) -> float:
     """The circuit's critical path, taking every branch once, plus the delay between shots."""
-    clock: dict[int, float] = defaultdict(float)
+    timed = []
     for step, qubits in all_steps(circuit):
         if step.name == "delay":
             seconds = delay_seconds(step.operation, calibration.dt)
         else:
             seconds = calibration.seconds(step.name, qubits)
-        end = max((clock[label] for label in qubits), default=0.0) + seconds
-        clock.update(dict.fromkeys(qubits, end))
-    return max(clock.values(), default=0.0) + calibration.repetition_delay
+        timed.append((qubits, seconds))
+    return critical_path(timed) + calibration.repetition_delay
 
 
 def _control_load(circuit: QuantumCircuit) -> int:

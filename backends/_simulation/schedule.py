@@ -3,7 +3,6 @@
 A wait is the operation ``delay`` on one qubit, with its seconds in the place of an angle.
 """
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from qiskit import QuantumCircuit
@@ -13,6 +12,7 @@ from qiskit.utils import apply_prefix
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._qasm.circuits import operations_of
 from qaop_qasm._qasm.operation import Operation
+from qaop_qasm._qasm.schedule import as_late_as_possible
 
 from .noise import Noise
 
@@ -57,26 +57,22 @@ def scheduled(
         instant: The positions of operations that are to take no time.
         running: Qubits that are in use already, and wait from the start.
     """
-    time_left: dict[int, int] = defaultdict(int)
-    backwards = []
-    start = Operation("barrier", tuple(running))
-    for position, step in reversed([(-1, start), *enumerate(operations)]):
+    steps = [Operation("barrier", tuple(running)), *operations]
+    bookings = []
+    for position, step in enumerate(steps, -1):
         ticks = 0 if position in instant else round(_seconds(step, noise) * _TICKS_PER_SECOND)
         needs_controller = noise.serial and ticks and step.name not in ("measure", "delay")
-        booked = (*step.qubits, _CONTROLLER) if needs_controller else step.qubits
-        end = max((time_left[label] for label in booked), default=0)
-        for qubit in step.qubits:
-            if wait := end - time_left[qubit]:
-                backwards.append(Operation("delay", (qubit,), (wait / _TICKS_PER_SECOND,)))
-        time_left.update(dict.fromkeys(booked, end + ticks))
-        if step.name != "barrier":
-            backwards.append(step)
+        bookings.append(((*step.qubits, _CONTROLLER) if needs_controller else step.qubits, ticks))
+    qubits = {qubit for step in steps for qubit in step.qubits}
     started, timed = set(running), []
-    for step in reversed(backwards):
-        if step.name != "delay":
+    for step, waits in zip(steps, as_late_as_possible(bookings, qubits).waits, strict=True):
+        if step.name not in ("barrier", "delay"):
             started.update(step.qubits)
-        if step.qubits[0] in started:
+        if step.name != "barrier" and step.qubits[0] in started:
             timed.append(step)
+        for qubit, wait in reversed([*zip(step.qubits, waits, strict=False)]):
+            if wait and qubit in started:
+                timed.append(Operation("delay", (qubit,), (wait / _TICKS_PER_SECOND,)))
     return timed
 
 

@@ -33,8 +33,7 @@ from qaop_qasm._run.planning.programs import (
 )
 from qaop_qasm._run.planning.request import Request, make_request
 from qaop_qasm._run.planning.unused_options import review_request
-from qaop_qasm._targets.listing import list_targets, save_snapshot
-from qaop_qasm._targets.registry import target_options
+from qaop_qasm._targets.registry import list_targets, save_snapshot, target_options
 from qaop_qasm.protocol import Listing
 
 

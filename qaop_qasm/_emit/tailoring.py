@@ -12,12 +12,12 @@ from qaop_qasm._problem.problem import Problem, register_widths
 from qaop_qasm._qasm.program import PortableProgram
 from qaop_qasm._targets.compilation.compiled import CompiledProgram
 from qaop_qasm._targets.compilation.compiler import compile_best
-from qaop_qasm._targets.compilation.feature_line import line_outlook
+from qaop_qasm._targets.compilation.feature_line import place_line
 from qaop_qasm._targets.compilation.native import has_any_angle
 from qaop_qasm._targets.compilation.rates import Rates
 from qaop_qasm.protocol import Device, Target
 
-# A sketch's loss is good to about a twentieth, so a fork that looks slightly worse may still win.
+# A proxy's loss is good to about a twentieth, so a fork that looks slightly worse may still win.
 _WORTH_COMPILING = 1.05
 
 
@@ -32,13 +32,13 @@ def tailored_iteration(
 def _tailorings(problem: Problem, device: Device, checked: bool) -> list[Tailoring]:
     rates, width = Rates(device), register_widths(problem)[0]
     plain = Tailoring(any_angle=has_any_angle(device), rounded=True)
-    if at_end := line_outlook(rates, width, problem.k, 0, checked=checked):
+    if at_end := place_line(rates, width, problem.k, 0, checked=checked):
         plain = replace(plain, line=at_end.line)
     if not device.couplers:
         return [plain]
     middle = inner_input_places(width, problem.k)
-    forks = [line_outlook(rates, width, problem.k, place, checked=checked) for place in middle]
-    fork = min(filter(None, forks), key=lambda outlook: outlook.loss, default=None)
+    forks = [place_line(rates, width, problem.k, place, checked=checked) for place in middle]
+    fork = min(filter(None, forks), key=lambda placed: placed.loss, default=None)
     if fork and (at_end is None or fork.loss < _WORTH_COMPILING * at_end.loss):
         plain = replace(plain, forked_line=fork.line)
     return [plain, *(replace(plain, shape=shape) for shape in get_args(Shape))]

@@ -8,7 +8,7 @@ from qiskit.quantum_info import Operator, Pauli, Statevector, pauli_basis
 
 from qaop_qasm._qasm.circuits import circuit_of
 from qaop_qasm._qasm.operation import Operation
-from qaop_qasm._targets.compilation.harm import harms_of
+from qaop_qasm._targets.compilation.error_sensitivity import error_sensitivities
 from qaop_qasm._targets.compilation.routing import route
 from tests.support.lines import line_device
 
@@ -20,7 +20,7 @@ def bell_pair(width=2):
     return circuit
 
 
-def test_each_harm_is_what_that_error_adds_to_the_wrong_accepted_states():
+def test_each_sensitivity_is_what_that_error_adds_to_the_wrong_accepted_states():
     random, steps = np.random.default_rng(0), []
     for pair in [(0, 1), (2, 1), (2, 3), (1, 0), (1, 2), (3, 2)]:
         steps += [Operation("u", (wire,), tuple(random.uniform(0, 3, 3))) for wire in pair]
@@ -35,30 +35,32 @@ def test_each_harm_is_what_that_error_adds_to_the_wrong_accepted_states():
     right = accepted(0, np.eye(2), [0])
     acceptance = np.vdot(right, right).real
 
-    def harm(*error):
+    def sensitivity(*error):
         found = accepted(*error)
         return (
             np.vdot(found, found).real - abs(np.vdot(right, found)) ** 2 / acceptance
         ) / acceptance
 
-    harms = harms_of(steps, {1: 1, 3: 0})
+    sensitivities = error_sensitivities(steps, {1: 1, 3: 0})
     singles = [*map(Pauli, "XYZ"), np.array([[0, 1], [0, 0]])]
     for position in (5, 11):
-        pair, gate = list(steps[position].qubits), harms.gates[position]
-        paulis = [harm(position + 1, pauli, pair) for pauli in pauli_basis(2)[1:]]
+        pair, gate = list(steps[position].qubits), sensitivities.gates[position]
+        paulis = [sensitivity(position + 1, pauli, pair) for pauli in pauli_basis(2)[1:]]
         assert gate.pauli == pytest.approx(np.mean(paulis))
         for wire, found in zip(pair, gate.qubits, strict=True):
-            assert found == pytest.approx([harm(position + 1, e, [wire]) for e in singles])
+            assert found == pytest.approx([sensitivity(position + 1, e, [wire]) for e in singles])
     for wire in range(4):
-        assert harms.endings[wire] == pytest.approx([harm(len(steps), e, [wire]) for e in singles])
-    assert not harms.blank
+        assert sensitivities.final[wire] == pytest.approx(
+            [sensitivity(len(steps), e, [wire]) for e in singles]
+        )
+    assert not sensitivities.uncomputed
 
 
 def test_readout_is_weighed_against_gates():
     couplers = [0.001, 0.5, 0.002]
     assert set(route(bell_pair(), [0, 1], line_device(couplers)).positions) == {0, 1}
-    misreading = line_device(couplers, readout_error=[0.1, 0, 0, 0])
-    assert set(route(bell_pair(), [0, 1], misreading).positions) == {2, 3}
+    assignment_error = line_device(couplers, readout_error=[0.1, 0, 0, 0])
+    assert set(route(bell_pair(), [0, 1], assignment_error).positions) == {2, 3}
 
 
 @pytest.mark.parametrize("short_lived", [0, 2])
@@ -109,13 +111,13 @@ def test_a_circuit_too_wide_to_simulate_is_still_placed_on_the_better_qubits():
 
 
 def test_checks_go_only_where_they_gain():
-    def copies(gate, misreading):
-        device = line_device([gate] * 3, readout_error=[misreading] * 4)
+    def copies(gate, assignment_error):
+        device = line_device([gate] * 3, readout_error=[assignment_error] * 4)
         return route(bell_pair(), [0, 1], device, checked=True).copies
 
-    assert copies(gate=0.002, misreading=0.02) == {1: 0, 2: 3}
-    assert copies(gate=0.05, misreading=0.002) == {}
-    assert copies(gate=0, misreading=0) == {}
+    assert copies(gate=0.002, assignment_error=0.02) == {1: 0, 2: 3}
+    assert copies(gate=0.05, assignment_error=0.002) == {}
+    assert copies(gate=0, assignment_error=0) == {}
 
 
 @pytest.mark.parametrize(("leak", "spares"), [(0, {2}), (0.2, set())])

@@ -1,13 +1,13 @@
 """What a circuit costs: its gates, its waiting and, if it may approximate, its inexactness."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from qaop_qasm._circuits.synthesis.ansatz import Pattern
 from qaop_qasm._circuits.synthesis.fit import AngleFit
 from qaop_qasm._qasm.operation import Operation
+from qaop_qasm._qasm.schedule import as_late_as_possible
 
 # So that fewer gates win on perfect links, and errors only break ties between exact circuits.
 _TIE_BREAK = 1e-6
@@ -60,9 +60,6 @@ class GateCost:
 
 def idle_layers(links: Sequence[int], inputs: Sequence[int]) -> int:
     """The layers for which qubits wait, all told, when every gate is as late as possible."""
-    layers_left: dict[int, int] = defaultdict(int)
-    for link in reversed(links):
-        layer = max(layers_left[link], layers_left[link + 1]) + 1
-        layers_left[link] = layers_left[link + 1] = layer
-    partners = sum(layers_left[place] for place in inputs)
-    return sum(layers_left.values()) - 2 * len(links) + partners
+    lead_times = as_late_as_possible([((link, link + 1), 1) for link in links]).lead_times
+    partners = sum(lead_times.get(place, 0) for place in inputs)
+    return round(sum(lead_times.values()) - 2 * len(links) + partners)

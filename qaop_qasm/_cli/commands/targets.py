@@ -32,7 +32,7 @@ def _targets(
     """
     if context.invoked_subcommand:
         return
-    from qaop_qasm._targets.listing import list_targets
+    from qaop_qasm._targets.registry import list_targets
 
     listings = list_targets(live=live)
     if as_json:
@@ -65,7 +65,7 @@ def _snapshot(
       qaop targets snapshot ibm:ibm_kingston -o kingston.json
       qaop run data.csv --standardize --target kingston.json -o run
     """
-    from qaop_qasm._targets.listing import save_snapshot
+    from qaop_qasm._targets.registry import save_snapshot
 
     save_snapshot(target, output)
     notes.info("Wrote %s. Give it as a --target to simulate this calibration.", output)

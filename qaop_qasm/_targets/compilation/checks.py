@@ -1,7 +1,7 @@
 """Checked readout (Hicks et al., arXiv 2108.12432): which qubits to copy, and onto which.
 
 After any change of basis a qubit is copied onto a neighbour that holds 0, both are read, and the
-shot is rejected if they differ. A misreading then counts only if both readings are wrong.
+shot is rejected if they differ. An assignment error then counts only if both readings are wrong.
 """
 
 from collections.abc import Iterable, Mapping
@@ -9,7 +9,11 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from qaop_qasm._targets.compilation.exposure import REJECTION, Exposure, WireExposure
+from qaop_qasm._targets.compilation.rate_sensitivity import (
+    REJECTION_WEIGHT,
+    RateSensitivity,
+    WireSensitivity,
+)
 from qaop_qasm._targets.compilation.rates import Rates
 
 # Of a two-qubit gate's 15 Pauli errors, which total 5/4 of its infidelity, 4 flip both readings.
@@ -19,12 +23,12 @@ _FLIPS_BOTH = 5 / 4 * 4 / 15
 class CheckGains:
     """How much each possible check would lower a circuit's loss."""
 
-    def __init__(self, exposure: Exposure, rates: Rates) -> None:
-        self._rates, self._blank = rates, exposure.blank
+    def __init__(self, sensitivity: RateSensitivity, rates: Rates) -> None:
+        self._rates, self._uncomputed = rates, sensitivity.uncomputed
         self._read = {
             label: wire
-            for label, wire in exposure.wires.items()
-            if wire.misreads and label not in exposure.blank
+            for label, wire in sensitivity.wires.items()
+            if wire.assignment and label not in sensitivity.uncomputed
         }
         # For each wire and qubit, the neighbours on which a check gains, and by how much.
         self._gains = {
@@ -41,17 +45,17 @@ class CheckGains:
 
     def most(self, wire: int, qubit: int, partners: Iterable[int]) -> float:
         """No check of this wire on this qubit gains more, given those that it shares gates with."""
-        if len(self._rates.links[qubit]) <= len(set(partners) - self._blank):
+        if len(self._rates.links[qubit]) <= len(set(partners) - self._uncomputed):
             return 0.0
         return max(self._gains.get((wire, qubit), {}).values(), default=0.0)
 
     def best(self, labels: Mapping[int, int]) -> tuple[dict[int, int], float]:
         """For a placement, the qubit that each checked qubit is copied to, and the total gain.
 
-        A blank wire serves as a spare too. If an error has left it at 1 its reading differs from
-        the original's, so the same shots are rejected as if it had been read alone.
+        An uncomputed wire serves as a spare too. If an error has left it at 1 its reading differs
+        from the original's, so the same shots are rejected as if it had been read alone.
         """
-        busy = {qubit for wire, qubit in labels.items() if wire not in self._blank}
+        busy = {qubit for wire, qubit in labels.items() if wire not in self._uncomputed}
         offers = {labels[wire]: self._gains[wire, labels[wire]] for wire in self._read}
         spares = sorted({spare for offer in offers.values() for spare in offer} - busy)
         if not spares:
@@ -62,18 +66,18 @@ class CheckGains:
         chosen = {qubits[i]: spares[j] for i, j in zip(rows, columns, strict=True) if gains[i, j]}
         return chosen, float(gains[rows, columns].sum())
 
-    def _gain(self, wire: WireExposure, qubit: int, spare: int) -> float:
-        own, other = self._rates.qubits[qubit].misreads, self._rates.qubits[spare].misreads
+    def _gain(self, wire: WireSensitivity, qubit: int, spare: int) -> float:
+        own, other = self._rates.qubits[qubit].assignment, self._rates.qubits[spare].assignment
         gate = self._rates.links[qubit][spare]
         caught = sum(
-            exposure * (alone - alone * again - gate * _FLIPS_BOTH)
-            for exposure, alone, again in zip(wire.misreads or (), own, other, strict=True)
+            weight * (alone - alone * again - gate * _FLIPS_BOTH)
+            for weight, alone, again in zip(wire.assignment or (), own, other, strict=True)
         )
         rejected = (sum(own) + sum(other)) / 2 + gate
-        gain = caught - REJECTION * rejected
+        gain = caught - REJECTION_WEIGHT * rejected
         return gain + self._delay(wire, qubit) if gain > 0 else 0.0
 
-    def _delay(self, wire: WireExposure, qubit: int) -> float:
+    def _delay(self, wire: WireSensitivity, qubit: int) -> float:
         rates, durations = self._rates.qubits[qubit], self._rates.durations
-        per_second = wire.ending.decay * rates.decay + wire.ending.z * rates.dephasing / 2
+        per_second = wire.final.decay * rates.decay + wire.final.z * rates.dephasing / 2
         return (durations.entangler + durations.pulse) * per_second

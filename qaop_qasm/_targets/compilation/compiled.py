@@ -12,8 +12,7 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._qasm.program import Prediction, Roles
 from qaop_qasm._qasm.reader import parse
 from qaop_qasm._qasm.resources import Resources, count_resources
-from qaop_qasm._targets.compilation.ending import Ending
-from qaop_qasm._targets.compilation.measurements import split_measurements
+from qaop_qasm._targets.compilation.measurements import FinalMeasurements, split_measurements
 from qaop_qasm._targets.compilation.native import merge_single_qubit_gates
 from qaop_qasm.protocol import Target
 
@@ -29,7 +28,7 @@ class CompiledProgram:
     """Target text, with each role's qubits (as the target labels them) and classical bits.
 
     Attributes:
-        circuit: What the text was spelt from; None where the target takes portable text.
+        circuit: What the text was written from; None where the target takes portable text.
         control: The text of its control circuit, if it has one.
         checked: For checked readout, each check's classical bit and the bit that it copies.
         before_checks: If there are checks, the gates that come before their copies.
@@ -72,7 +71,7 @@ class CompiledProgram:
             for gate in _INTO_Z_BASIS[basis]:
                 getattr(turned, gate)(_final_qubit(readout, bit))
         listed = ", ".join(f"bit {bit} in {basis}" for bit, basis in sorted(bases.items()))
-        return f"{header_of(self.text)}// Measured with {listed}.\n{self._spell(turned, readout)}"
+        return f"{header_of(self.text)}// Measured with {listed}.\n{self._text_of(turned, readout)}"
 
     def calibration(self, ones: Collection[int]) -> str:
         """A circuit that only sets the given bits' qubits to 1, makes any copies, and reads all."""
@@ -86,16 +85,16 @@ class CompiledProgram:
         prepared = body.copy_empty_like()
         for qubit in sorted({readout[bit] for bit in ones if bit not in self.checked}):
             prepared.x(qubit)
-        return f"// Readout calibration for {self.name!r}.\n{self._spell(prepared, readout)}"
+        return f"// Readout calibration for {self.name!r}.\n{self._text_of(prepared, readout)}"
 
     @cached_property
     def _parts(self) -> tuple[QuantumCircuit, dict[int, int]]:
         body, readout = split_measurements(self.circuit)
         return body if self.before_checks is None else self.before_checks, readout
 
-    def _spell(self, body: QuantumCircuit, readout: Mapping[int, int]) -> str:
-        ending = Ending(readout, self.checked)
-        return self.target.spell(ending.after(merge_single_qubit_gates(body), self.target.device))
+    def _text_of(self, body: QuantumCircuit, readout: Mapping[int, int]) -> str:
+        final = FinalMeasurements(readout, self.checked)
+        return self.target.spell(final.after(merge_single_qubit_gates(body), self.target.device))
 
 
 def header_of(text: str) -> str:
@@ -116,12 +115,12 @@ def _portable_measured_in(text: str, bases: Bases) -> str:
         f"{name}[{i}]" for name, qubits in source.registers.items() for i in range(len(qubits))
     ]
     readout = {step.bit: step.qubits[0] for step in source.body if step.bit is not None}
-    ending = _FINAL_MEASUREMENTS.search(text)
-    if ending is None:
+    measurements = _FINAL_MEASUREMENTS.search(text)
+    if measurements is None:
         raise QaopError("The program no longer ends with its measurements. Emit it again.")
     turns = "".join(
         f"{gate} {names[_final_qubit(readout, bit)]};\n"
         for bit, basis in sorted(bases.items())
         for gate in _INTO_Z_BASIS[basis]
     )
-    return text[: ending.start()] + turns + text[ending.start() :]
+    return text[: measurements.start()] + turns + text[measurements.start() :]

@@ -15,8 +15,11 @@ from qaop_qasm._circuits.forms import iteration
 from qaop_qasm._qasm.program import PortableProgram, Roles
 from qaop_qasm._qasm.render import render
 from qaop_qasm._targets.compilation.compiled import CompiledProgram, header_of
-from qaop_qasm._targets.compilation.ending import Ending
-from qaop_qasm._targets.compilation.measurements import is_dynamic, split_measurements
+from qaop_qasm._targets.compilation.measurements import (
+    FinalMeasurements,
+    is_dynamic,
+    split_measurements,
+)
 from qaop_qasm._targets.compilation.native import to_native
 from qaop_qasm._targets.compilation.pairing import Angles, Pair, filled, paired
 from qaop_qasm._targets.compilation.routing import Routed, route
@@ -48,7 +51,7 @@ def compile_program(
 def compile_best(
     variants: Sequence[PortableProgram], target: Target, *, checked: bool = False
 ) -> tuple[PortableProgram, CompiledProgram]:
-    """Of several texts of one program, the one that the target's errors harm least, compiled."""
+    """Of several texts of one program, the one with the least loss on the target, compiled."""
     first = variants[0]
     _check_width(first.name, len(first.source.qubits), target)
     if target.device.portable:
@@ -144,27 +147,27 @@ def _finished(
 ) -> CompiledProgram:
     pair, routed, readout = routing
     layout = {role: tuple(routed.positions[q] for q in qubits) for role, qubits in layout.items()}
-    ending = Ending.of(readout, routed.copies, pair.circuit.num_clbits)
-    if ending.checked:
-        bits = _with_checks(bits, list(ending.checked))
-        layout = _with_checks(layout, [ending.readout[bit] for bit in ending.checked])
+    final = FinalMeasurements.of(readout, routed.copies, pair.circuit.num_clbits)
+    if final.checked:
+        bits = _with_checks(bits, list(final.checked))
+        layout = _with_checks(layout, [final.readout[bit] for bit in final.checked])
 
-    def spelt(angles: Angles, header: str) -> tuple[QuantumCircuit, QuantumCircuit, str]:
+    def written(angles: Angles, header: str) -> tuple[QuantumCircuit, QuantumCircuit, str]:
         body = to_native(filled(routed.circuit, angles), target.device)
-        whole = ending.after(body, target.device)
+        whole = final.after(body, target.device)
         text = render(
             "target",
             header=header,
             name=name,
             target=target,
             layout=layout,
-            checked=ending.checked,
+            checked=final.checked,
             versions=library_versions("qiskit"),
             body=target.spell(whole),
         )
         return body, whole, text
 
-    body, whole, text = spelt(pair.program, headers[0])
+    body, whole, text = written(pair.program, headers[0])
     return CompiledProgram(
         name=name,
         target=target,
@@ -173,9 +176,9 @@ def _finished(
         bits=bits,
         prediction=None,
         circuit=whole,
-        control=None if pair.control is None else spelt(pair.control, headers[1])[2],
-        checked=ending.checked,
-        before_checks=body if ending.checked else None,
+        control=None if pair.control is None else written(pair.control, headers[1])[2],
+        checked=final.checked,
+        before_checks=body if final.checked else None,
     )
 
 

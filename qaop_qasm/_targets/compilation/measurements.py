@@ -1,13 +1,18 @@
-"""A circuit's final measurements, set apart from its body.
+"""A circuit's final measurements, set apart from its body, with the copies of checked readout.
 
 The transpiler drops phases just before a measurement. They must survive, because the same body
 is later measured in other bases.
 """
 
 from collections.abc import Mapping
+from itertools import count
+from typing import NamedTuple, Self
 
-from qiskit import QuantumCircuit
+from qiskit import ClassicalRegister, QuantumCircuit
 from qiskit.circuit import Bit
+
+from qaop_qasm._targets.compilation.native import merge_single_qubit_gates, to_native
+from qaop_qasm.protocol import Device
 
 
 def split_measurements(circuit: QuantumCircuit) -> tuple[QuantumCircuit, dict[int, int]]:
@@ -40,3 +45,38 @@ def with_measurements(body: QuantumCircuit, readout: Mapping[int, int]) -> Quant
 def is_dynamic(body: QuantumCircuit) -> bool:
     """Whether a body, its final measurements gone, still measures, resets or branches."""
     return bool({"measure", "reset"} & set(body.count_ops()) or body.has_control_flow_op())
+
+
+class FinalMeasurements(NamedTuple):
+    """The qubit that each final bit reads, and the bit that each check's bit copies."""
+
+    readout: Mapping[int, int]
+    checked: Mapping[int, int]
+
+    @classmethod
+    def of(cls, readout: Mapping[int, int], copies: Mapping[int, int], bit_count: int) -> Self:
+        """A spare that is read already keeps its bit. Any other gets one after the program's own.
+
+        Args:
+            copies: For each checked qubit, the spare qubit to copy it to.
+        """
+        bit_of = {qubit: bit for bit, qubit in sorted(readout.items(), reverse=True)}
+        new_bits, whole, checked = count(bit_count), dict(readout), {}
+        for original in sorted(copies, key=bit_of.__getitem__):
+            spare = copies[original]
+            bit = bit_of[spare] if spare in bit_of else next(new_bits)
+            whole[bit], checked[bit] = spare, bit_of[original]
+        return cls(whole, dict(sorted(checked.items())))
+
+    def after(self, body: QuantumCircuit, device: Device) -> QuantumCircuit:
+        """A body in the device's own two-qubit gates, then any copies, then the measurements."""
+        if self.checked:
+            bits = ClassicalRegister(max(body.num_clbits, max(self.checked) + 1), "c")
+            copying = QuantumCircuit(*body.qregs, bits)
+            for check, bit in self.checked.items():
+                original, spare = self.readout[bit], self.readout[check]
+                copying.h(spare)
+                copying.cz(original, spare)
+                copying.h(spare)
+            body = merge_single_qubit_gates(to_native(copying, device).compose(body, front=True))
+        return with_measurements(body, self.readout)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from qaop_qasm._targets.compilation.checks import CheckGains
-from qaop_qasm._targets.compilation.exposure import Exposure, WireExposure
+from qaop_qasm._targets.compilation.rate_sensitivity import RateSensitivity, WireSensitivity
 from qaop_qasm._targets.compilation.rates import QubitRates, Rates
 
 _SEARCH_STEPS = 60_000
@@ -28,7 +28,7 @@ class Placement:
 
 
 def place(
-    exposure: Exposure,
+    sensitivity: RateSensitivity,
     rates: Rates,
     known: Mapping[int, int] | None = None,
     *,
@@ -40,18 +40,18 @@ def place(
         known: A placement that works, which is returned when the search finds no better one.
         checked: Check the readout wherever that lowers the loss.
     """
-    plain = _Search(exposure, rates, None).run(known)
+    plain = _Search(sensitivity, rates, None).run(known)
     if not (plain and checked):
         return plain
-    with_checks = _Search(exposure, rates, CheckGains(exposure, rates)).run(plain.labels)
+    with_checks = _Search(sensitivity, rates, CheckGains(sensitivity, rates)).run(plain.labels)
     return with_checks if with_checks and with_checks.loss < plain.loss - 1e-12 else plain
 
 
-def _wire_loss(wire: WireExposure, qubit: QubitRates) -> float:
+def _wire_loss(wire: WireSensitivity, qubit: QubitRates) -> float:
     waiting = wire.decay * qubit.decay + wire.dephasing * qubit.dephasing
     reading = sum(
-        (exposure + wire.early_readings / 2) * chance
-        for exposure, chance in zip(wire.misreads or (0, 0), qubit.misreads, strict=True)
+        (weight + wire.early_readings / 2) * chance
+        for weight, chance in zip(wire.assignment or (0, 0), qubit.assignment, strict=True)
     )
     return wire.pulses * qubit.pulse + waiting + reading
 
@@ -59,14 +59,18 @@ def _wire_loss(wire: WireExposure, qubit: QubitRates) -> float:
 class _Search:
     """Until a placement is whole, each wire is credited with the best check that it might get."""
 
-    def __init__(self, exposure: Exposure, rates: Rates, checks: CheckGains | None) -> None:
+    def __init__(
+        self, sensitivity: RateSensitivity, rates: Rates, checks: CheckGains | None
+    ) -> None:
         self.links, self.checks = rates.links, checks
-        self.partners: dict[int, dict[int, float]] = {wire: {} for wire in sorted(exposure.wires)}
-        for (first, second), weight in exposure.pairs.items():
+        self.partners: dict[int, dict[int, float]] = {
+            wire: {} for wire in sorted(sensitivity.wires)
+        }
+        for (first, second), weight in sensitivity.pairs.items():
             self.partners[first][second] = self.partners[second][first] = weight
         self.own_loss = {
             wire: {label: _wire_loss(used, qubit) for label, qubit in rates.qubits.items()}
-            for wire, used in exposure.wires.items()
+            for wire, used in sensitivity.wires.items()
         }
         self.credit: dict[tuple[int, int], float] = {}
         if checks:
@@ -74,7 +78,7 @@ class _Search:
                 self.credit[wire, label] = checks.most(wire, label, self.partners[wire])
                 self.own_loss[wire][label] += checks.delay(wire, label) - self.credit[wire, label]
         self.order = self._connected_order()
-        self.floors = self._floors()
+        self.lower_bounds = self._lower_bounds()
         self.best: Placement | None = None
         self.steps_left = 0
 
@@ -96,7 +100,7 @@ class _Search:
         return self.best
 
     def _extend(self, placed: dict[int, int], loss: float) -> None:
-        if self.best and loss + self.floors[len(placed)] >= self.best.loss - 1e-12:
+        if self.best and loss + self.lower_bounds[len(placed)] >= self.best.loss - 1e-12:
             return
         if len(placed) == len(self.order):
             self._finish(placed, loss)
@@ -120,14 +124,14 @@ class _Search:
             self.best = Placement(dict(placed), loss, copies)
 
     def _options(self, wire: int, placed: Mapping[int, int]) -> Iterator[tuple[float, int]]:
-        anchors = [placed[other] for other in self.partners[wire] if other in placed]
+        placed_partners = [placed[other] for other in self.partners[wire] if other in placed]
         taken = set(placed.values())
-        for label in self.links[anchors[0]] if anchors else self.links:
-            reach = self.links[label]
+        for label in self.links[placed_partners[0]] if placed_partners else self.links:
+            neighbours = self.links[label]
             if (
                 label not in taken
-                and len(reach) >= len(self.partners[wire])
-                and all(anchor in reach for anchor in anchors)
+                and len(neighbours) >= len(self.partners[wire])
+                and all(partner in neighbours for partner in placed_partners)
             ):
                 yield self._added_loss(wire, label, placed), label
 
@@ -151,13 +155,15 @@ class _Search:
                     ties[other] = (ties[other][0] + weight, ties[other][1])
         return order
 
-    def _floors(self) -> list[float]:
+    def _lower_bounds(self) -> list[float]:
         """The least that the wires from each position onwards can add."""
         best_link = min(
-            (loss for reach in self.links.values() for loss in reach.values()), default=0
+            (loss for neighbours in self.links.values() for loss in neighbours.values()), default=0
         )
-        floors = [0.0]
+        lower_bounds = [0.0]
         for position, wire in reversed(list(enumerate(self.order))):
             gates = sum(self.partners[wire].get(other, 0) for other in self.order[:position])
-            floors.append(floors[-1] + gates * best_link + min(self.own_loss[wire].values()))
-        return floors[::-1]
+            lower_bounds.append(
+                lower_bounds[-1] + gates * best_link + min(self.own_loss[wire].values())
+            )
+        return lower_bounds[::-1]

@@ -23,13 +23,13 @@ class QubitRates(NamedTuple):
 
     Attributes:
         decay, dephasing: Per second: 1/T1, and what 1/T2 has beyond the decay's share.
-        misreads: Of 0 as 1, and of 1 as 0.
+        assignment: The errors of reading 1 for 0, and 0 for 1.
     """
 
     pulse: float
     decay: float
     dephasing: float
-    misreads: tuple[float, float]
+    assignment: tuple[float, float]
 
     def idling(self, seconds: float) -> float:
         """The chance of a Pauli error that waiting for so long amounts to."""

@@ -10,9 +10,9 @@ from qiskit.circuit import Parameter
 from qiskit.transpiler import CouplingMap, generate_preset_pass_manager
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._targets.compilation.exposure import WireExposure, exposure_of
 from qaop_qasm._targets.compilation.native import merge_single_qubit_gates, routing_basis
 from qaop_qasm._targets.compilation.placement import Placement, place
+from qaop_qasm._targets.compilation.rate_sensitivity import WireSensitivity, rate_sensitivity
 from qaop_qasm._targets.compilation.rates import Rates
 from qaop_qasm.protocol import Device
 
@@ -31,7 +31,7 @@ class Routed:
 
     Attributes:
         positions: Where each of the original qubits is at the end.
-        loss: About minus the log of the accepted state's fidelity, as ``exposure`` defines it.
+        loss: About minus the log of the accepted state's fidelity, as in ``rate_sensitivity``.
         copies: For each qubit whose readout is to be checked, the qubit to copy it to.
     """
 
@@ -71,10 +71,12 @@ def route(
         if values:
             bound = merge_single_qubit_gates(circuit.assign_parameters(values, strict=False))
         readings = {wires[qubit]: value for qubit, value in (required or {}).items()}
-        exposure = exposure_of(bound, [wires[q] for q in measured], readings, rates.durations)
+        sensitivity = rate_sensitivity(
+            bound, [wires[q] for q in measured], readings, rates.durations
+        )
         for wire in wires:
-            exposure.wires.setdefault(wire, WireExposure())
-        found = place(exposure, rates, known, checked=checked)
+            sensitivity.wires.setdefault(wire, WireSensitivity())
+        found = place(sensitivity, rates, known, checked=checked)
         return _moved(circuit, wires, found, device) if found else None
 
     if _may_fit(flat, rates) and (direct := placed(flat, _positions(flat))):

@@ -1,8 +1,8 @@
 """How much an error at each point of a circuit lowers the fidelity of the accepted state.
 
-An error E that strikes with a small chance p lowers the fidelity by p times its *harm*: the weight
-that E adds to accepted states other than the right one, over the weight of the right one. An error
-that only gets the shot rejected does no harm, and neither does one that leaves the state as it is.
+An error E that strikes with a small chance p lowers the fidelity by p times the *sensitivity* to E:
+the weight that E adds to accepted states other than the right one, over the weight of the right
+one. That is 0 for an error that only gets the shot rejected, or that leaves the state as it is.
 """
 
 from collections.abc import Mapping, Sequence
@@ -31,8 +31,8 @@ _TWO_QUBIT_ERRORS = np.array(
 )
 
 
-class QubitHarm(NamedTuple):
-    """The harm of X, Y, Z and of a decay from 1 to 0. The defaults assume the worst."""
+class QubitSensitivity(NamedTuple):
+    """The sensitivity to X, Y, Z and to a decay from 1 to 0. The defaults assume the worst."""
 
     x: float = 1.0
     y: float = 1.0
@@ -44,28 +44,30 @@ class QubitHarm(NamedTuple):
         return (self.x + self.y + self.z) / 3
 
 
-class GateHarm(NamedTuple):
-    """Just after a two-qubit gate: the mean harm of the 15 Pauli errors, and each qubit's."""
+class GateSensitivity(NamedTuple):
+    """Just after a two-qubit gate: the mean over the 15 Pauli errors, and each qubit's own."""
 
     pauli: float = 1.0
-    qubits: tuple[QubitHarm, ...] = (QubitHarm(), QubitHarm())
+    qubits: tuple[QubitSensitivity, ...] = (QubitSensitivity(), QubitSensitivity())
 
 
-class Harms(NamedTuple):
-    """The harms of a whole circuit.
+class ErrorSensitivities(NamedTuple):
+    """The sensitivities throughout a circuit.
 
     Attributes:
         gates: By the position of each two-qubit gate.
-        endings: By wire, after the last gate.
-        blank: The wires that must read 0 and, without noise, always do.
+        final: By wire, after its last gate.
+        uncomputed: The wires that must read 0 and, without noise, always do.
     """
 
-    gates: Mapping[int, GateHarm]
-    endings: Mapping[int, QubitHarm]
-    blank: frozenset[int]
+    gates: Mapping[int, GateSensitivity]
+    final: Mapping[int, QubitSensitivity]
+    uncomputed: frozenset[int]
 
 
-def harms_of(steps: Sequence[Operation], required: Mapping[int, int]) -> Harms | None:
+def error_sensitivities(
+    steps: Sequence[Operation], required: Mapping[int, int]
+) -> ErrorSensitivities | None:
     """From state vectors; None if the circuit is too large for that, or is not unitary.
 
     The state runs forwards, and every wrong accepted state runs backwards to meet it.
@@ -82,7 +84,7 @@ def harms_of(steps: Sequence[Operation], required: Mapping[int, int]) -> Harms |
     blocks = _blocks(steps, {wire: axis for axis, wire in enumerate(wires)})
     state = np.eye(1, 2 ** len(wires), dtype=complex).reshape(1, *[2] * len(wires))
     for block in blocks:
-        state = _restored(block.matrix @ _exposed(state, block.axes), block.axes)
+        state = _axes_restored(block.matrix @ _axes_first(state, block.axes), block.axes)
     accepted = (slice(None), *(required.get(wire, slice(None)) for wire in wires))
     right = state[accepted]
     if (acceptance := np.vdot(right, right).real) < _ROUNDING:
@@ -90,22 +92,26 @@ def harms_of(steps: Sequence[Operation], required: Mapping[int, int]) -> Harms |
     others = null_space(right.reshape(1, -1).conj()).T / np.sqrt(acceptance)
     wrong = np.zeros((len(others), *state.shape[1:]), dtype=complex)
     wrong[accepted] = others.reshape(-1, *right.shape[1:])
-    blank = frozenset(
+    uncomputed = frozenset(
         wire
         for axis, wire in enumerate(wires)
         if required.get(wire) == 0 and np.linalg.norm(state.take(1, axis + 1)) ** 2 < _ROUNDING
     )
     # The right state travels as the first row, in front of the wrong ones.
-    carried, gates, endings = np.concatenate([state, wrong]), {}, {}
+    carried, gates, final = np.concatenate([state, wrong]), {}, {}
     for block in reversed(blocks):
-        exposed = _exposed(carried, block.axes)
+        grouped = _axes_first(carried, block.axes)
         if block.position is None:
-            endings[wires[block.axes[0]]] = QubitHarm(*_harms(exposed, _ONE_QUBIT_ERRORS))
+            final[wires[block.axes[0]]] = QubitSensitivity(
+                *_sensitivities(grouped, _ONE_QUBIT_ERRORS)
+            )
         else:
-            low, high, paulis = np.split(_harms(exposed, _TWO_QUBIT_ERRORS), [4, 8])
-            gates[block.position] = GateHarm(paulis[1:].mean(), (QubitHarm(*low), QubitHarm(*high)))
-        carried = _restored(block.matrix.conj().T @ exposed, block.axes)
-    return Harms(gates, endings, blank)
+            low, high, paulis = np.split(_sensitivities(grouped, _TWO_QUBIT_ERRORS), [4, 8])
+            gates[block.position] = GateSensitivity(
+                paulis[1:].mean(), (QubitSensitivity(*low), QubitSensitivity(*high))
+            )
+        carried = _axes_restored(block.matrix.conj().T @ grouped, block.axes)
+    return ErrorSensitivities(gates, final, uncomputed)
 
 
 class _Block(NamedTuple):
@@ -133,21 +139,21 @@ def _blocks(steps: Sequence[Operation], axis_of: Mapping[int, int]) -> list[_Blo
     return blocks + [_Block(None, (axis_of[wire],), last) for wire, last in pending.items()]
 
 
-def _exposed(states: Complexes, axes: tuple[int, ...]) -> Complexes:
+def _axes_first(states: Complexes, axes: tuple[int, ...]) -> Complexes:
     """The states with three indices: the state, the value of these qubits, that of the rest."""
     moved = np.moveaxis(states, np.add(axes, 1), range(1, len(axes) + 1))
     return moved.reshape(len(states), 2 ** len(axes), -1)
 
 
-def _restored(exposed: Complexes, axes: tuple[int, ...]) -> Complexes:
-    width = exposed[0].size.bit_length() - 1
-    states = exposed.reshape(len(exposed), *[2] * width)
+def _axes_restored(grouped: Complexes, axes: tuple[int, ...]) -> Complexes:
+    width = grouped[0].size.bit_length() - 1
+    states = grouped.reshape(len(grouped), *[2] * width)
     return np.moveaxis(states, range(1, len(axes) + 1), np.add(axes, 1))
 
 
-def _harms(exposed: Complexes, errors: Complexes) -> Floats:
+def _sensitivities(grouped: Complexes, errors: Complexes) -> Floats:
     """Σ |⟨wrong|error|right⟩|² over the wrong states, for each error."""
-    right, wrong = exposed[0], exposed[1:]
+    right, wrong = grouped[0], grouped[1:]
     overlaps = (wrong @ right.conj().T).reshape(-1, errors[0].size)
     amplitudes = overlaps @ errors.reshape(len(errors), -1).conj().T
     return np.asarray((np.abs(amplitudes) ** 2).sum(axis=0))
