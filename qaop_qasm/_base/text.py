@@ -26,12 +26,12 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     """CSV in which no string can be taken for a spreadsheet formula."""
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(map(_inert, header))
-    writer.writerows(map(_inert, row) for row in rows)
+    writer.writerow(map(_escaped_formula, header))
+    writer.writerows(map(_escaped_formula, row) for row in rows)
     return buffer.getvalue()
 
 
-def _inert(cell: object) -> object:
+def _escaped_formula(cell: object) -> object:
     if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")):
         return "'" + cell
     return cell

@@ -78,7 +78,7 @@ def _prospects(row: "TargetEstimate") -> Iterator[str]:
 
 def _estimate_total(estimate: "Estimate") -> str:
     unpriced = any(row.billable and not row.is_priced for row in estimate.targets)
-    parts = [cost_words(estimate.total), "an unknown amount" * unpriced]
+    parts = [cost_words(estimate.total), "an unknown amount" if unpriced else ""]
     return " + ".join(filter(None, parts)) or "nothing"
 
 

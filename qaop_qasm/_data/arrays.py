@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._data.grid import cell_text, stored_number
-from qaop_qasm._data.spelling import MISSING, read_number
+from qaop_qasm._data.number_formats import MISSING, read_number
+from qaop_qasm._data.raw_table import cell_text, stored_number
 from qaop_qasm._data.table import TEXT, Column, Table, check_size, counted
 
 Array = np.ndarray[Any, Any]
@@ -60,18 +60,18 @@ def array_column(name: str, position: int, values: Any) -> Column:
     if vector.ndim != 1 or vector.dtype.kind in "cV":
         held = "complex numbers" if vector.dtype.kind == "c" else "several values a row"
         raise QaopError(f"Column {name or position} holds {held}. Give one real number a cell.")
-    aside = "categories" if categorical else None
+    exclusion = "categories" if categorical else None
     if vector.dtype.kind in "iuf":
         with np.errstate(over="ignore"):
             stored = np.ma.filled(vector.astype(float, copy=False), np.nan)
-        return Column(name=name, position=position, stored=stored, aside=aside)
+        return Column(name=name, position=position, stored=stored, exclusion=exclusion)
     items = (vector.astype(str) if vector.dtype.kind in "mM" else vector).tolist()
     return Column(
         name=name,
         position=position,
         cells=np.array([cell_text(item) for item in items], dtype=TEXT),
         stored=np.array([stored_number(item) for item in items]),
-        aside="dates" if vector.dtype.kind in "mM" else aside,
+        exclusion="dates" if vector.dtype.kind in "mM" else exclusion,
     )
 
 

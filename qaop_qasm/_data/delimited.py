@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import notes
-from qaop_qasm._data.grid import CellGrid, text_grid
+from qaop_qasm._data.number_formats import read_number
 from qaop_qasm._data.options import DataOptions
-from qaop_qasm._data.spelling import read_number
+from qaop_qasm._data.raw_table import RawTable, raw_table
 from qaop_qasm._data.table import quoted
 
 SPACE = " "
@@ -32,7 +32,7 @@ _SAMPLE_LINES = 60
 _SAMPLE_CHARACTERS = 2000
 
 
-class _Trial(NamedTuple):
+class _DelimiterScore(NamedTuple):
     """What a separator makes of a sample of lines.
 
     Attributes:
@@ -55,7 +55,7 @@ class _Trial(NamedTuple):
     misquoted: int
 
 
-def read_text(name: str, lines: list[str], options: DataOptions) -> CellGrid:
+def read_text(name: str, lines: list[str], options: DataOptions) -> RawTable:
     """The cells of a CSV, TSV or whitespace-separated file."""
     opening = "".join(line[:100] for line in lines[:5])
     if _JSON.match(opening) or _MARKUP.match(opening):
@@ -71,8 +71,8 @@ def read_text(name: str, lines: list[str], options: DataOptions) -> CellGrid:
     given = options.delimiter or (declared[1] if declared else None)
     delimiter = _named_delimiter(given) if given else _found_delimiter(lines)
     separator = "space" if delimiter in _FIELDS else _NAMES.get(delimiter, quoted(delimiter))
-    grid = text_grid(name, f"{separator}-separated", _records(name, lines, delimiter))
-    return replace(grid, delimiter=SPACE if delimiter in _FIELDS else delimiter)
+    raw = raw_table(name, f"{separator}-separated", _records(name, lines, delimiter))
+    return replace(raw, delimiter=SPACE if delimiter in _FIELDS else delimiter)
 
 
 def _named_delimiter(given: str) -> str:
@@ -88,19 +88,19 @@ def _found_delimiter(lines: Sequence[str]) -> str:
     filled = filled or list(lines)
     ends = filled[:_SAMPLE_LINES] + filled[_SAMPLE_LINES:][-_SAMPLE_LINES:]
     sample = [line[:_SAMPLE_CHARACTERS] for line in ends]
-    trials = [_tried(sample, delimiter) for delimiter in _NAMES]
-    most = max(trial.samples for trial in trials)
+    scores = [_scored(sample, delimiter) for delimiter in _NAMES]
+    most = max(score.samples for score in scores)
     best = max(
-        (trial for trial in trials if 2 * trial.samples >= most),
+        (score for score in scores if 2 * score.samples >= most),
         key=lambda t: (t.width > 1, -t.misquoted, t.headed, t.numbers, t.fitting),
     )
-    spaced, gapped = _tried(sample, SPACE), _tried(sample, _GAP)
+    spaced, gapped = _scored(sample, SPACE), _scored(sample, _GAP)
     if gapped.samples >= spaced.samples and gapped.fitting > spaced.fitting and gapped.width > 1:
         spaced = gapped
     return spaced.delimiter if _spaces_win(spaced, best) else best.delimiter
 
 
-def _spaces_win(spaced: _Trial, other: _Trial) -> bool:
+def _spaces_win(spaced: _DelimiterScore, other: _DelimiterScore) -> bool:
     if other.width == 1:
         return True
     if spaced.samples < max(other.samples, 1):
@@ -115,23 +115,23 @@ def _spaces_win(spaced: _Trial, other: _Trial) -> bool:
     return 2 * other.samples < spaced.samples or (loose and spaced.headed >= other.headed)
 
 
-def _tried(sample: Sequence[str], delimiter: str) -> _Trial:
+def _scored(sample: Sequence[str], delimiter: str) -> _DelimiterScore:
     rows = [[field.strip() for field in _split(line, delimiter)] for line in sample]
-    tallies = [(len(row), sum(read_number(field) is not None for field in row)) for row in rows]
-    samples = [(width, numbers) for width, numbers in tallies if numbers > 1]
-    widths = Counter(width for width, _ in reversed(samples or tallies))
+    shapes = [(len(row), sum(read_number(field) is not None for field in row)) for row in rows]
+    samples = [(width, numbers) for width, numbers in shapes if numbers > 1]
+    widths = Counter(width for width, _ in reversed(samples or shapes))
     usual = widths.most_common(1)[0][0]
     edge = r"\s" if delimiter in _FIELDS else re.escape(delimiter)
     quoted_field = re.compile(rf'(?<![^{edge}]) *"(?:[^"]|"")*" *(?![^{edge}])')
-    return _Trial(
+    return _DelimiterScore(
         delimiter=delimiter,
         samples=len(samples),
         numbers=sum(numbers for _, numbers in samples),
         width=usual,
-        headed=bool(samples) and (usual, 0) in tallies,
+        headed=bool(samples) and (usual, 0) in shapes,
         misquoted=sum('"' in quoted_field.sub("", line) for line in sample),
         even=len(widths) == 1,
-        fitting=sum(tally[0] == usual or tally == (usual - 1, 0) for tally in tallies),
+        fitting=sum(shape[0] == usual or shape == (usual - 1, 0) for shape in shapes),
         run_together=2 * sum(any(map(_is_run_together, row)) for row in rows) > len(samples) > 0,
     )
 

@@ -77,5 +77,7 @@ def example_table(name: str) -> Table:
         table = np.loadtxt(rows, delimiter=",")
     target = [classes[int(code)] for code in table[:, -1]] if classes else table[:, -1]
     columns = [array_column(title, i + 1, table[:, i]) for i, title in enumerate(EXAMPLES[name])]
-    columns.append(replace(array_column("target", len(columns) + 1, target), aside="the target"))
+    columns.append(
+        replace(array_column("target", len(columns) + 1, target), exclusion="the target")
+    )
     return Table(name=PREFIX + name, columns=columns, rows=np.arange(len(table)) + 1)

@@ -9,11 +9,11 @@ from qaop_qasm._base import limits
 from qaop_qasm._base.arrays import Floats
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import notes
-from qaop_qasm._data.doubts import note_doubts
-from qaop_qasm._data.kinds import MIXED, TRUE_OR_FALSE, reason_to_leave_out, truth_values
+from qaop_qasm._data.column_types import MIXED, TRUE_OR_FALSE, reason_to_leave_out, truth_values
+from qaop_qasm._data.feature_warnings import warn_of_suspect_features
 from qaop_qasm._data.names import find_columns, ranges
 from qaop_qasm._data.options import DataOptions
-from qaop_qasm._data.readings import Mark, Reading, read_column, settled_values
+from qaop_qasm._data.parsed_columns import Mark, ParsedColumn, parse_column, resolved_values
 from qaop_qasm._data.table import Column, Table, check_size, counted, listed, quoted
 
 _HEADER_ROWS = 10
@@ -32,9 +32,13 @@ def choose_features(table: Table, options: DataOptions, label: Column | None) ->
     """The columns that ``--columns`` names, or else all that hold measurements."""
     if options.columns is None:
         check_size(table.name, len(table.rows), len(table.columns), oriented=True)
-    readings = {column: read_column(column, options.decimal) for column in table.columns}
-    reasons = {column: reason_to_leave_out(table, reading) for column, reading in readings.items()}
-    shown = {mark for column, why in reasons.items() if not why for mark in readings[column].marks}
+    parsed_columns = {column: parse_column(column, options.decimal) for column in table.columns}
+    reasons = {
+        column: reason_to_leave_out(table, parsed) for column, parsed in parsed_columns.items()
+    }
+    shown = {
+        mark for column, why in reasons.items() if not why for mark in parsed_columns[column].marks
+    }
     candidates = list(table.columns)
     if options.columns is not None:
         candidates = find_columns(table, "--columns", options.columns)
@@ -42,17 +46,19 @@ def choose_features(table: Table, options: DataOptions, label: Column | None) ->
     reasons |= dict.fromkeys(find_columns(table, "--drop", options.drop or []), "in --drop")
     chosen = [column for column in candidates if not reasons[column] and column is not label]
     left_out = {column: why for column, why in reasons.items() if why and column is not label}
-    _note_left_out(left_out, readings)
+    _note_left_out(left_out, parsed_columns)
     if len(chosen) < 2:
         truths = [column for column, why in left_out.items() if why == TRUE_OR_FALSE]
         raise _too_few(table, chosen, truths, options)
-    _refuse_row_of_names(table, [readings[column] for column in chosen])
+    _refuse_row_of_names(table, [parsed_columns[column] for column in chosen])
     check_size(table.name, len(table.rows), len(chosen), oriented=True, allowance=1)
     values = np.empty((len(table.rows), len(chosen)))
     for index, column in enumerate(chosen):
-        values[:, index] = _values(table, readings[column], options.decimal, shown)
-    _note_units([readings[column] for column in chosen])
-    note_doubts(chosen, values, chosen=options.columns is not None, labelled=label is not None)
+        values[:, index] = _values(table, parsed_columns[column], options.decimal, shown)
+    _note_units([parsed_columns[column] for column in chosen])
+    warn_of_suspect_features(
+        chosen, values, chosen=options.columns is not None, labelled=label is not None
+    )
     return Features(chosen, values, tuple((column.title, why) for column, why in left_out.items()))
 
 
@@ -78,66 +84,66 @@ def _too_few(
     )
 
 
-def _refuse_row_of_names(table: Table, readings: list[Reading]) -> None:
+def _refuse_row_of_names(table: Table, parsed_columns: list[ParsedColumn]) -> None:
     """Header rows that hold numbers pass for samples, and hide the row of names below them."""
     if not table.header_can_be_given:
         return
-    typed = [(r, r.text[:_HEADER_ROWS].copy()) for r in readings if truth_values(r) is None]
+    typed = [(r, r.text[:_HEADER_ROWS].copy()) for r in parsed_columns if truth_values(r) is None]
     for row in reversed(range(min(_HEADER_ROWS, len(table.rows) - 1))):
-        named = [reading for reading, text in typed if text[row]]
-        if len(named) > max(1, len(readings) / 2):
+        named = [parsed for parsed, text in typed if text[row]]
+        if len(named) > max(1, len(parsed_columns) / 2):
             raise QaopError(
                 f"{table.place(row, named[0].column)}: {named[0].cell(row)} is not a number, nor "
                 f"are most beside it. If they name the features, give --header {table.rows[row]}."
             )
 
 
-def _values(table: Table, reading: Reading, decimal: str, shown: set[Mark]) -> Floats:
-    column = reading.column
+def _values(table: Table, parsed: ParsedColumn, decimal: str, shown: set[Mark]) -> Floats:
+    column = parsed.column
     handle = quoted(column.name) if 0 < len(column.name) <= 40 else column.position
     drop = f"leave the column out with --drop {handle}"
-    if reading.missing.all():
+    if parsed.missing.all():
         raise QaopError(f"{table.place(0, column)}: the whole column is empty. Fill it, or {drop}.")
-    if (truths := truth_values(reading)) is not None:
+    if (truths := truth_values(parsed)) is not None:
         return truths
-    if reading.text.any():
-        row = int(reading.text.argmax())
-        unit = f" in {reading.unit}" if reading.unit else ""
+    if parsed.text.any():
+        row = int(parsed.text.argmax())
+        unit = f" in {parsed.unit}" if parsed.unit else ""
         header = (
             f", give --header {table.rows[0]} if it is a name"
             if row == 0 and not column.name and table.header_can_be_given
             else ""
         )
         raise QaopError(
-            f"{table.place(row, column)}: {reading.cell(row)} is not a number{unit}. "
+            f"{table.place(row, column)}: {parsed.cell(row)} is not a number{unit}. "
             f"Correct it{header}, or {drop}."
         )
-    values = settled_values(table, reading, decimal, shown)
+    values = resolved_values(table, parsed, decimal, shown)
     if (huge := np.abs(values) > limits.MAX_MAGNITUDE).any():
         row = int(huge.argmax())
         fault = "infinite" if np.isinf(values[row]) else f"past {limits.MAX_MAGNITUDE:g}"
         raise QaopError(
-            f"{table.place(row, column)}: {reading.cell(row)} is {fault}. Correct it, empty it "
+            f"{table.place(row, column)}: {parsed.cell(row)} is {fault}. Correct it, empty it "
             f"and use --missing, or {drop}."
         )
     return values
 
 
-def _note_left_out(left_out: dict[Column, str], readings: dict[Column, Reading]) -> None:
+def _note_left_out(left_out: dict[Column, str], parsed_columns: dict[Column, ParsedColumn]) -> None:
     groups = defaultdict(list)
     for column, reason in left_out.items():
         groups[reason].append(column)
     for reason, columns in groups.items():
         note = f"Left out {listed([quoted(column.title) for column in columns])}: {reason}."
-        guessed = "--" not in reason and not columns[0].aside and reason != "an index"
+        guessed = "--" not in reason and not columns[0].exclusion and reason != "an index"
         if reason.startswith(MIXED):
             notes.warning(f"{note} Correct those cells to use it.")
-        elif guessed and not (readings[columns[0]].text.any() or reason == "empty"):
+        elif guessed and not (parsed_columns[columns[0]].text.any() or reason == "empty"):
             notes.warning(f"{note} Name it in --columns to use it as a feature.")
         else:
             notes.info(note)
 
 
-def _note_units(readings: list[Reading]) -> None:
-    if units := [f"{r.unit} in {quoted(r.column.title)}" for r in readings if r.unit]:
+def _note_units(parsed_columns: list[ParsedColumn]) -> None:
+    if units := [f"{r.unit} in {quoted(r.column.title)}" for r in parsed_columns if r.unit]:
         notes.info(f"Took the numbers as written, without their units: {listed(units)}.")

@@ -8,15 +8,15 @@ from pathlib import Path
 from qaop_qasm._base.errors import QaopError, suggestion
 from qaop_qasm._base.progress import notes
 from qaop_qasm._data import matlab, parquet
+from qaop_qasm._data.archives import ZIP, ZipArchive, bounded, decompressed
 from qaop_qasm._data.arff_files import is_arff, read_arff
 from qaop_qasm._data.delimited import read_text
 from qaop_qasm._data.encoding import text_lines
 from qaop_qasm._data.examples import EXAMPLES, PREFIX
-from qaop_qasm._data.layout import lay_out
 from qaop_qasm._data.numpy_files import read_npy, read_npz
 from qaop_qasm._data.options import DataOptions
-from qaop_qasm._data.packing import ZIP, ZipArchive, bounded, decompressed
 from qaop_qasm._data.table import Table, check_bytes, quoted
+from qaop_qasm._data.table_structure import structured_table
 from qaop_qasm._data.workbook import read_workbook
 
 _UNREAD_FORMATS = {
@@ -62,9 +62,9 @@ def _content_table(name: str, content: bytes, options: DataOptions, zipped: bool
             f"{name} is ARFF, but with --header, --delimiter or --transpose it is read as plain "
             "text, so a declared class may become a feature."
         )
-    grid = read_text(name, lines, options)
+    raw = read_text(name, lines, options)
     del lines
-    return lay_out(grid, options)
+    return structured_table(raw, options)
 
 
 def refuse_unused(name: str, options: DataOptions, *used: str) -> None:
@@ -83,7 +83,7 @@ def _archive_table(name: str, content: bytes, options: DataOptions, zipped: bool
         member.startswith("xl/workbook") and member.endswith(".xml") for member in archive.members
     ):
         refuse_unused(name, options, "sheet", "header")
-        return lay_out(read_workbook(name, content, options.sheet), options)
+        return structured_table(read_workbook(name, content, options.sheet), options)
     if zipped:
         raise QaopError(f"{name} holds another archive. Unpack it first.")
     member, sheet = archive.choose(options.sheet)

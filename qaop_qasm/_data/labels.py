@@ -9,11 +9,11 @@ import numpy as np
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import notes
 from qaop_qasm._data.arrays import array_column
-from qaop_qasm._data.grid import cell_text
 from qaop_qasm._data.names import find_columns, folded
+from qaop_qasm._data.number_formats import MISSING_LABEL
 from qaop_qasm._data.options import DataOptions
-from qaop_qasm._data.readings import read_column
-from qaop_qasm._data.spelling import MISSING_LABEL
+from qaop_qasm._data.parsed_columns import parse_column
+from qaop_qasm._data.raw_table import cell_text
 from qaop_qasm._data.table import Column, Mask, Table, quoted
 
 
@@ -41,27 +41,27 @@ def label_column(table: Table, options: DataOptions, given: Any) -> Column | Non
 
 def read_labels(column: Column, decimal: str) -> tuple[list[str] | list[float], Mask]:
     """The labels, as numbers if all are, and which of them are missing."""
-    reading = read_column(column, decimal)
-    values = (reading.comma if decimal == "comma" else reading.values).tolist()
+    parsed = parse_column(column, decimal)
+    values = (parsed.comma if decimal == "comma" else parsed.values).tolist()
     cells = list(map(str, values)) if column.cells is None else column.cells.tolist()
     missing = np.array([cell.lower() in MISSING_LABEL for cell in cells])
     present = [(c, v) for c, v, gap in zip(cells, values, missing, strict=True) if not gap]
-    numeric = not reading.unit and all(math.isfinite(value) for _, value in present)
+    numeric = not parsed.unit and all(math.isfinite(value) for _, value in present)
     # Long codes would merge as floats, and 1.1 and 1.10 may be two classes.
     if numeric and len({v for _, v in present}) == len({c.removesuffix(".0") for c, _ in present}):
         return values, missing
     texts = [" ".join(unicodedata.normalize("NFC", cell).split()) for cell in cells]
-    _note_near_twins(texts)
+    _warn_of_similar_labels(texts)
     return texts, missing
 
 
-def _note_near_twins(texts: list[str]) -> None:
+def _warn_of_similar_labels(texts: list[str]) -> None:
     seen: dict[str, str] = {}
     for text in dict.fromkeys(texts):
-        twin = seen.setdefault(folded(text).rstrip("."), text)
-        if twin != text:
+        similar = seen.setdefault(folded(text).rstrip("."), text)
+        if similar != text:
             notes.warning(
-                f"The labels {quoted(twin)} and {quoted(text)} count as two classes. "
+                f"The labels {quoted(similar)} and {quoted(text)} count as two classes. "
                 "If they are one, spell them alike."
             )
             return

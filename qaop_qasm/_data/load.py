@@ -36,7 +36,7 @@ def load_dataset(
         table = _table(source, options)
         label = label_column(table, options, labels)
         features = choose_features(table, options, label)
-    candidates = [*features.columns, *(column for column in table.columns if not column.aside)]
+    candidates = [*features.columns, *(column for column in table.columns if not column.exclusion)]
     if all(column.cells is None for column in [*candidates, *filter(None, [label])]):
         warn_of_unused(options, ["decimal"], f"on {table.name}, whose numbers are not text")
     read, unlabelled = None, np.zeros(len(table.rows), dtype=bool)
@@ -51,7 +51,7 @@ def load_dataset(
         labels=None if read is None else cast("Labels", tuple(compress(read, kept))),
         left_out=features.left_out,
     )
-    notes.info(_account(table, dataset))
+    notes.info(_summary(table, dataset))
     return dataset
 
 
@@ -67,7 +67,7 @@ def _table(source: object, options: DataOptions) -> Table:
     return memory_table(source, transpose=options.transpose)
 
 
-def _account(table: Table, dataset: Dataset) -> str:
+def _summary(table: Table, dataset: Dataset) -> str:
     rows, features = dataset.values.shape
     form = f" ({table.form})" if table.form else ""
     label = f" Label: {quoted(dataset.label)}." if dataset.label else ""

@@ -13,10 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.errors import QaopError, optional_library
 from qaop_qasm._data.arrays import Array
-from qaop_qasm._data.bundles import SavedArray, bundle_table
-from qaop_qasm._data.extras import optional_library
+from qaop_qasm._data.named_arrays import SavedArray, chosen_array_table
 from qaop_qasm._data.options import DataOptions
 from qaop_qasm._data.table import Table, check_bytes
 
@@ -46,7 +45,7 @@ def read_matlab(name: str, content: bytes, options: DataOptions) -> Table:
                 check_bytes(name, sum(sizes))
                 return _table(name, dict(_hdf5_variables(file)), options)
         check_bytes(name, sum(_unpacked_sizes(content)))
-        return _table(name, dict(_loaded_variables(_loaded_apart(content))), options)
+        return _table(name, dict(_loaded_variables(_load_in_subprocess(content))), options)
     except QaopError:
         raise
     except Exception as error:  # Both libraries let through whatever their parsers raise.
@@ -59,10 +58,10 @@ def _table(name: str, variables: Mapping[str, SavedArray], options: DataOptions)
             f"{name} holds no array. MATLAB's tables and other objects are not read: save one "
             "with writetable, or convert it with table2array."
         )
-    return bundle_table(name, variables, options)
+    return chosen_array_table(name, variables, options)
 
 
-def _loaded_apart(content: bytes) -> Any:
+def _load_in_subprocess(content: bytes) -> Any:
     """SciPy's reader crashes on some damaged files, so it gets a process of its own."""
     command = [sys.executable, "-P", "-c", _LOAD]
     done = subprocess.run(command, input=content, capture_output=True, check=True)
@@ -93,13 +92,13 @@ def _loaded_variables(values: Mapping[str, Any], prefix: str = "") -> Variables:
         elif type(value) is not np.ndarray:
             continue  # Objects and functions come as subclasses.
         elif value.dtype.names is None:
-            yield prefix + key, SavedArray(value.shape, partial(_cells_opened, value))
+            yield prefix + key, SavedArray(value.shape, partial(_unwrapped_cells, value))
         elif value.size == 1:
             fields = dict(zip(value.dtype.names, value.item(), strict=True))
             yield from _loaded_variables(fields, f"{prefix}{key}.")
 
 
-def _cells_opened(array: Array) -> Array:
+def _unwrapped_cells(array: Array) -> Array:
     """A cell array with each cell's one value, or None, in place of an array of it."""
     if array.dtype != object:
         return array
@@ -142,7 +141,7 @@ def _hdf5_array(node: Any) -> Array:
     if array.dtype != object:
         return array
     cells = (_hdf5_array(node.file[reference]) for reference in array.flat)
-    return _cells_opened(np.fromiter(cells, dtype=object).reshape(array.shape))
+    return _unwrapped_cells(np.fromiter(cells, dtype=object).reshape(array.shape))
 
 
 def _hdf5_sparse(group: Any, shape: tuple[int, int]) -> Array:

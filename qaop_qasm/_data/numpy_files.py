@@ -12,7 +12,7 @@ from numpy.lib import format as npy
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._data.arrays import Array, array_table
-from qaop_qasm._data.bundles import SavedArray, bundle_table
+from qaop_qasm._data.named_arrays import SavedArray, chosen_array_table
 from qaop_qasm._data.options import DataOptions
 from qaop_qasm._data.table import Table, check_size
 
@@ -27,7 +27,7 @@ def read_npz(name: str, members: Mapping[str, bytes], options: DataOptions) -> T
         shape, kind = _header(name, content)
         load = partial(_array, name, content)
         arrays[member.removesuffix(".npy")] = SavedArray(shape, load, has_records=bool(kind.names))
-    return bundle_table(name, arrays, options)
+    return chosen_array_table(name, arrays, options)
 
 
 def _header(name: str, content: bytes) -> tuple[tuple[int, ...], np.dtype[Any]]:

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.errors import QaopError, optional_library
 from qaop_qasm._data.arrays import check_shape, named_table
-from qaop_qasm._data.extras import optional_library
 from qaop_qasm._data.table import Table, check_bytes
 
 # A text file may open with a column named PAR1.
@@ -35,8 +34,13 @@ def read_parquet(name: str, content: bytes, *, transpose: bool) -> Table:
         samples = [(title, values) for title, values in named if title not in indices]
         return named_table(name, samples, index, transpose=True, form="Parquet")
     table = named_table(name, named, None, transpose=False, form="Parquet")
-    asides = ("an index" if title in indices else _aside(column.type) for title, column in pairs)
-    columns = [replace(c, aside=aside) for c, aside in zip(table.columns, asides, strict=True)]
+    exclusions = (
+        "an index" if title in indices else _exclusion(column.type) for title, column in pairs
+    )
+    columns = [
+        replace(c, exclusion=exclusion)
+        for c, exclusion in zip(table.columns, exclusions, strict=True)
+    ]
     return replace(table, columns=columns)
 
 
@@ -56,7 +60,7 @@ def _unpacked(name: str, content: bytes) -> Any:
     return Table.from_batches(batches, file.schema_arrow)
 
 
-def _aside(kind: Any) -> str | None:
+def _exclusion(kind: Any) -> str | None:
     from pyarrow import types
 
     if types.is_dictionary(kind):

@@ -27,14 +27,14 @@ class Column:
         position: Its place in the source, from 1.
         cells: The text of each cell.
         stored: The values that the source holds as numbers, and NaN elsewhere.
-        aside: Why it is no feature unless asked for, when the source itself says so.
+        exclusion: Why it is no feature unless asked for, when the source itself says so.
     """
 
     name: str
     position: int
     cells: Cells | None = None
     stored: Floats | None = None
-    aside: str | None = None
+    exclusion: str | None = None
 
     @property
     def title(self) -> str:

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._data.grid import CellGrid, cell_text, stored_number, text_grid
 from qaop_qasm._data.names import choose_part
-from qaop_qasm._data.spelling import read_number
+from qaop_qasm._data.number_formats import read_number
+from qaop_qasm._data.raw_table import RawTable, cell_text, raw_table, stored_number
 from qaop_qasm._data.table import quoted
 
 _SAMPLE_ROWS = 200
 _SAMPLE_COLUMNS = 200
 
 
-def read_workbook(name: str, content: bytes, wanted: str | None) -> CellGrid:
+def read_workbook(name: str, content: bytes, wanted: str | None) -> RawTable:
     """The cells of the wanted sheet, or of the only one that holds a table of numbers."""
     from openpyxl import load_workbook
 
@@ -33,7 +33,7 @@ def read_workbook(name: str, content: bytes, wanted: str | None) -> CellGrid:
                 sheet.reset_dimensions()  # Some programs record the wrong size.
             tables = [title for title, sheet in sheets.items() if _holds_table(sheet)]
             title = choose_part(name, "sheet", list(sheets), tables, wanted)
-            return _sheet_grid(name, sheets[title])
+            return _sheet_cells(name, sheets[title])
     except QaopError:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise.
@@ -46,7 +46,7 @@ def _holds_table(sheet: Any) -> bool:
     return bool(sheet.sheet_state == "visible" and sum(count > 1 for count in numbers) > 1)
 
 
-def _sheet_grid(name: str, sheet: Any) -> CellGrid:
+def _sheet_cells(name: str, sheet: Any) -> RawTable:
     numbers = []
 
     def records() -> Iterator[tuple[int, list[str]]]:
@@ -59,8 +59,8 @@ def _sheet_grid(name: str, sheet: Any) -> CellGrid:
                 numbers.append(np.array([stored_number(value) for value in row[: len(fields)]]))
                 yield number, fields
 
-    grid = text_grid(name, f"sheet {quoted(sheet.title)}", records())
-    stored = np.full(grid.cells.shape, np.nan)
+    raw = raw_table(name, f"sheet {quoted(sheet.title)}", records())
+    stored = np.full(raw.cells.shape, np.nan)
     for index, values in enumerate(numbers):
         stored[index, : len(values)] = values
-    return replace(grid, stored=stored, lengths=np.full_like(grid.lengths, grid.cells.shape[1]))
+    return replace(raw, stored=stored, lengths=np.full_like(raw.lengths, raw.cells.shape[1]))

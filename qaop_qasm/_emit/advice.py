@@ -18,9 +18,9 @@ from qaop_qasm._qasm.resources import count_resources
 
 _MANY_GATES = 1000
 _WORTHWHILE_SAVING = 4
-# A rotation takes about one gate for each reading of the registers. With narrower registers, or
+# A rotation takes about one gate for each value of the registers. With narrower registers, or
 # more gates than this, the length has another cause.
-_MOST_GATES_A_READING = 4
+_MOST_GATES_A_VALUE = 4
 _WIDE_REGISTERS = 8
 # Samples × features × the larger of the two: about a second for the graph and the spectrum.
 _MOST_TRIAL_WORK = 2e9
@@ -37,8 +37,8 @@ def note_cost_of_raw_data(
     if not (is_raw and is_multiplexed) or bits < _WIDE_REGISTERS or options.eigenvalue_bits:
         return
     gates = count_resources(program.source).two_qubit_gates
-    readings = problem.options.iterations * 2**bits
-    if not _MANY_GATES <= gates <= _MOST_GATES_A_READING * readings:
+    register_values = problem.options.iterations * 2**bits
+    if not _MANY_GATES <= gates <= _MOST_GATES_A_VALUE * register_values:
         return
     cause = f"The iteration needs {gates:,} two-qubit gates, with {bits} qubits for eigenvalues."
     if problem.samples.size * max(shape) > _MOST_TRIAL_WORK:

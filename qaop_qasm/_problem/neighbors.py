@@ -33,7 +33,7 @@ def nearest_neighbors(samples: Floats, count: int) -> Integers:
     found[order[surplus]] = order[first[surplus, None] + np.arange(count)]
     kept = np.sort(order[~surplus])
     points = points[kept]
-    found[kept] = kept[_settled(points, count)]
+    found[kept] = kept[_exact_neighbors(points, count)]
     return found
 
 
@@ -46,7 +46,7 @@ def _grouped_copies(points: Floats) -> tuple[Integers, Integers]:
     return order, np.maximum.accumulate(np.where(starts, np.arange(len(keys)), 0))
 
 
-def _settled(points: Floats, count: int) -> Integers:
+def _exact_neighbors(points: Floats, count: int) -> Integers:
     size, features = points.shape
     lengths = np.einsum("ij,ij->i", points, points)
     search = _direct_search(points, lengths) if size < _FEW_SAMPLES else _indexed_search(points)

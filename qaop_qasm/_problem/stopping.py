@@ -22,7 +22,7 @@ def least_at(objective: Floats) -> int:
 
 def best_iterations(sigma_squared: Floats, lambda2: float) -> int:
     """The S with the least objective, or 1 where every S gives the same."""
-    objective = _course(sigma_squared, lambda2, MAX_ITERATIONS)
+    objective = _objective_by_iteration(sigma_squared, lambda2, MAX_ITERATIONS)
     if least_at(objective) or np.ptp(objective) <= _ROUNDING * objective[0]:
         return max(1, least_at(objective))
     raise QaopError(overshooting(sigma_squared, lambda2))
@@ -34,7 +34,7 @@ def overshooting(sigma_squared: Floats, lambda2: float) -> str:
     top = math.floor(math.log10(lambda2))
     for power in range(top, top - _DECADES_TRIED, -1):
         for smaller in (float(f"{digit}e{power}") for digit in (5, 2, 1)):
-            if smaller < lambda2 and least_at(_course(sigma_squared, smaller, 1)):
+            if smaller < lambda2 and least_at(_objective_by_iteration(sigma_squared, smaller, 1)):
                 return f"{lead} --lambda2 {smaller:g} does not overshoot."
     return f"{lead} Use a smaller --lambda2."
 
@@ -58,7 +58,7 @@ def better_stop(sigma_squared: Floats, lambda2: float) -> str:
         return str(overshoot)
 
 
-def _course(sigma_squared: Floats, lambda2: float, iterations: int) -> Floats:
+def _objective_by_iteration(sigma_squared: Floats, lambda2: float, iterations: int) -> Floats:
     uniform = np.full(len(sigma_squared), len(sigma_squared) ** -0.5)
     betas = iterate(sigma_squared, uniform, lambda2, iterations)
     return objective_of(sigma_squared, betas, lambda2)

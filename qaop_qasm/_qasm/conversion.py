@@ -23,8 +23,7 @@ from qaop_qasm._qasm.condition_reader import ConditionReader
 from qaop_qasm._qasm.conditions import for_qiskit
 from qaop_qasm._qasm.expansion import check_size
 from qaop_qasm._qasm.expressions import Evaluator, Typed, typed
-from qaop_qasm._qasm.known_gates import known_gate
-from qaop_qasm._qasm.pragmas import pragma_gate
+from qaop_qasm._qasm.known_gates import known_gate, pragma_gate
 from qaop_qasm._qasm.reader import UnreadableError
 
 # Added to gates' names. No variable can then bear one, and Qiskit takes none for its own.

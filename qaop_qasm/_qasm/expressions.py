@@ -129,7 +129,7 @@ class Evaluator(ValueResolver):
         if sign == "/" and are_integers:
             return typed(self._divide(left, right) if left % right else left // right)
         if sign not in _OPERATORS or (sign in ("&", "|", "^") and not are_integers):
-            hint = ". A power is written **" * (sign == "^")
+            hint = ". A power is written **" if sign == "^" else ""
             raise UnreadableError(f"{sign} on these numbers is not supported{hint}")
         return typed(_OPERATORS[sign](left, right))
 

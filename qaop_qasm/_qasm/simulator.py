@@ -169,14 +169,14 @@ def _product(block: Sequence[Operation], qubits: Sequence[int]) -> Complexes:
     product = np.eye(2 ** len(qubits), dtype=complex)
     for step in block:
         places = tuple(map(qubits.index, step.qubits))
-        order, back = _gathering(places, len(qubits))
+        order, back = _index_permutation(places, len(qubits))
         matrix = _matrix(step.name, len(places), step.angles, step.inverse)
         product = (matrix @ product[order].reshape(len(matrix), -1)).reshape(product.shape)[back]
     return product
 
 
 @cache
-def _gathering(places: tuple[int, ...], width: int) -> tuple[Integers, Integers]:
+def _index_permutation(places: tuple[int, ...], width: int) -> tuple[Integers, Integers]:
     """The order that sorts a block's basis states by their value on the places, and its inverse."""
     values = sum((np.arange(2**width) >> place & 1) << i for i, place in enumerate(places))
     order = np.argsort(values, kind="stable")

@@ -126,7 +126,9 @@ class TestMatlab:
     @pytest.fixture(autouse=True)
     def in_this_process(self, monkeypatch):
         """Half a second quicker for each file. The other tests take the real route."""
-        monkeypatch.setattr(matlab, "_loaded_apart", lambda content: loadmat(io.BytesIO(content)))
+        monkeypatch.setattr(
+            matlab, "_load_in_subprocess", lambda content: loadmat(io.BytesIO(content))
+        )
 
     @pytest.mark.parametrize("matrix", [VALUES, sparse.csc_array(VALUES)], ids=["dense", "sparse"])
     def test_the_one_matrix_is_the_table(self, read, caplog, mat, matrix):

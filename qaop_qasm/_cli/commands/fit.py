@@ -93,7 +93,12 @@ def _show(fit: "Fit") -> None:
     print_table(
         ["Iteration", "Objective", *(f"β{j + 1}" for j in shown), ""],
         [
-            (i, f"{value:.6g}", *(f"{fit.betas[i, j]:.6g}" for j in shown), "best" * (i == best))
+            (
+                i,
+                f"{value:.6g}",
+                *(f"{fit.betas[i, j]:.6g}" for j in shown),
+                "best" if i == best else "",
+            )
             for i, value in enumerate(fit.objective)
         ],
     )

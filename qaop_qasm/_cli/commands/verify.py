@@ -55,15 +55,16 @@ def _show(verification: "FolderCheck") -> None:
 
 
 def _detail(verdict: "FileCheck") -> str:
-    check, edited = verdict.check, "it was edited after qaop emit; " * verdict.edited
+    check = verdict.check
+    edited = "it was edited after qaop emit; " if verdict.edited else ""
     if check is None:
         return f"{edited}too large to simulate as compiled"
     if check.failure:
         return edited + check.failure
-    parts = [f"{edited}{'it still ' * verdict.edited}matches its model"]
+    parts = [f"{edited}it still matches its model" if edited else "matches its model"]
     if check.inputs_checked:
-        every = check.inputs_checked == check.inputs_possible
-        parts[0] += f" on {'all ' * every}{check.inputs_checked:,} {'sampled ' * (not every)}inputs"
+        count, every = f"{check.inputs_checked:,}", check.inputs_checked == check.inputs_possible
+        parts[0] += f" on all {count} inputs" if every else f" on {count} sampled inputs"
     if check.ideal_fidelity is not None:
         baseline = check.do_nothing_fidelity
         aim = "the classical answer" if verdict.program == "iteration" else "the exact result"

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._data.delimited import read_text
 from qaop_qasm._data.features import choose_features
-from qaop_qasm._data.layout import lay_out
 from qaop_qasm._data.options import DataOptions
+from qaop_qasm._data.table_structure import structured_table
 
 RNG = np.random.default_rng(3)
 FRAME = pd.DataFrame(
@@ -31,8 +31,8 @@ HEAD, BODY = CLEAN.split("\n", 1)
 LINES = CLEAN.splitlines(keepends=True)
 
 
-def spelled(spell, sep=","):
-    return FRAME.astype(object).map(spell).to_csv(index=False, sep=sep)
+def formatted(write, sep=","):
+    return FRAME.astype(object).map(write).to_csv(index=False, sep=sep)
 
 
 def grouped(thousands, mark):
@@ -59,17 +59,17 @@ WITH_NAMES = {
     "tabs and spaces": "".join(line.replace(",", " ", 1).replace(",", "\t") for line in LINES),
     "uneven tabs": "".join(line.replace(",", "\t" * (1 + i % 2)) for i, line in enumerate(LINES)),
     **{f"decimal comma {s!r}": FRAME.to_csv(index=False, sep=s, decimal=",") for s in ";\t ,"},
-    "thousands commas": spelled(grouped(",", ".")),
-    "thousands commas, tabs": spelled(grouped(",", "."), "\t"),
-    "thousands points": spelled(grouped(".", ","), ";"),
-    "thousands spaces": spelled(grouped(" ", ","), ";"),
-    "thousands narrow spaces": spelled(grouped("\u202f", ","), ";"),
-    "thousands apostrophes": spelled(grouped("'", "."), ";"),
+    "thousands commas": formatted(grouped(",", ".")),
+    "thousands commas, tabs": formatted(grouped(",", "."), "\t"),
+    "thousands points": formatted(grouped(".", ","), ";"),
+    "thousands spaces": formatted(grouped(" ", ","), ";"),
+    "thousands narrow spaces": formatted(grouped("\u202f", ","), ";"),
+    "thousands apostrophes": formatted(grouped("'", "."), ";"),
     "typographic minus": CLEAN.replace("-", "−"),
-    "accountants' brackets": spelled(lambda v: f"({-v})" if v < 0 else v),
-    "Fortran exponents": spelled(lambda v: f"{v:.9E}".replace("E", "D")),
-    "currency": spelled(lambda v: f"${v:,}"),
-    "units": spelled(lambda v: f"{v} kg"),
+    "accountants' brackets": formatted(lambda v: f"({-v})" if v < 0 else v),
+    "Fortran exponents": formatted(lambda v: f"{v:.9E}".replace("E", "D")),
+    "currency": formatted(lambda v: f"${v:,}"),
+    "units": formatted(lambda v: f"{v} kg"),
     "all quoted": FRAME.to_csv(index=False, quoting=csv.QUOTE_ALL),
     "declared separator": "sep=:\n" + CLEAN.replace(",", ":"),
     "title": "Field survey, spring 2024\n\n" + CLEAN,
@@ -222,7 +222,7 @@ def test_the_account_names_all_that_was_passed_over(read, caplog):
 def features_of(text, **options):
     options = DataOptions(**options)
     return choose_features(
-        lay_out(read_text("f", text.split("\n"), options), options), options, None
+        structured_table(read_text("f", text.split("\n"), options), options), options, None
     )
 
 

@@ -28,7 +28,7 @@ class SavedArray(NamedTuple):
         return math.prod(self.shape) == length == max(self.shape, default=1)
 
 
-def bundle_table(name: str, arrays: Mapping[str, SavedArray], options: DataOptions) -> Table:
+def chosen_array_table(name: str, arrays: Mapping[str, SavedArray], options: DataOptions) -> Table:
     """The chosen matrix, joined by the vector that ``--label`` names if there is one."""
     label = next((key for key in arrays if folded(key) == folded(options.label or "")), None)
     parts = [key for key in arrays if key != label]

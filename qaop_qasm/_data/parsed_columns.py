@@ -11,7 +11,7 @@ import numpy as np
 from qaop_qasm._base.arrays import Floats
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import notes
-from qaop_qasm._data.spelling import CURRENCIES, EITHER_WAY, MISSING, Number, read_number
+from qaop_qasm._data.number_formats import CURRENCIES, EITHER_WAY, MISSING, Number, read_number
 from qaop_qasm._data.table import Column, Mask, Table, quoted
 
 Mark = Literal["point", "comma"]
@@ -21,7 +21,7 @@ _COMMON_MISSING = frozenset(["", "NA", "N/A", "?"])
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class ParsedColumn:
     """A column read under each decimal mark, with NaN where that gives no number.
 
     Attributes:
@@ -62,19 +62,19 @@ class Reading:
         return quoted(self.values[row] if cells is None else cells[row])
 
 
-def read_column(column: Column, decimal: str) -> Reading:
+def parse_column(column: Column, decimal: str) -> ParsedColumn:
     """Read every cell; ``decimal`` is the option of that name."""
     stored = column.stored
     if column.cells is None and stored is not None:
-        return Reading(column, stored, stored, np.isnan(stored))
+        return ParsedColumn(column, stored, stored, np.isnan(stored))
     cells: list[str] = [] if column.cells is None else column.cells.tolist()
     if stored is None:
-        return _read_plain(column, cells, decimal) or _read_spelled(column, cells, {})
+        return _read_plain(column, cells, decimal) or _read_formatted(column, cells, {})
     known = {row: value for row, value in enumerate(stored.tolist()) if not math.isnan(value)}
-    return _read_spelled(column, cells, known)
+    return _read_formatted(column, cells, known)
 
 
-def _read_plain(column: Column, cells: list[str], decimal: str) -> Reading | None:
+def _read_plain(column: Column, cells: list[str], decimal: str) -> ParsedColumn | None:
     """The quick way, for bare numbers with one kind of mark that is clearly the decimal one."""
     joined = "".join(cells)
     symbol, mark = (",", "comma") if "," in joined else (".", "point")
@@ -91,10 +91,10 @@ def _read_plain(column: Column, cells: list[str], decimal: str) -> Reading | Non
         return None
     other = np.broadcast_to(math.nan, values.shape) if marked else values
     point, comma = (values, other) if mark == "point" else (other, values)
-    return Reading(column, point, comma, np.isnan(values))
+    return ParsedColumn(column, point, comma, np.isnan(values))
 
 
-def _read_spelled(column: Column, cells: list[str], known: dict[int, float]) -> Reading:
+def _read_formatted(column: Column, cells: list[str], known: dict[int, float]) -> ParsedColumn:
     read = {cell: read_number(cell) for cell in {c for i, c in enumerate(cells) if i not in known}}
     numbers = [
         Number(known[row], known[row]) if row in known else read[cell] or _NOT_A_NUMBER
@@ -107,7 +107,7 @@ def _read_spelled(column: Column, cells: list[str], known: dict[int, float]) -> 
         (unit,) = signs
     else:
         numbers = [number if number.unit == unit else _NOT_A_NUMBER for number in numbers]
-    return Reading(
+    return ParsedColumn(
         column,
         np.array([number.point for number in numbers]),
         np.array([number.comma for number in numbers]),
@@ -116,42 +116,42 @@ def _read_spelled(column: Column, cells: list[str], known: dict[int, float]) -> 
     )
 
 
-def settled_values(table: Table, reading: Reading, decimal: str, shown: set[Mark]) -> Floats:
+def resolved_values(table: Table, parsed: ParsedColumn, decimal: str, shown: set[Mark]) -> Floats:
     """The column's numbers, given the ``--decimal`` option and the marks other columns show."""
     if decimal != "auto":
         mark: Mark = "point" if decimal == "point" else "comma"
         other: Mark = "comma" if decimal == "point" else "point"
-        if other in reading.marks:
-            row = int(reading.only(other).argmax())
+        if other in parsed.marks:
+            row = int(parsed.only(other).argmax())
             raise QaopError(
-                f"{table.place(row, reading.column)}: {reading.cell(row)} is not a number with a "
+                f"{table.place(row, parsed.column)}: {parsed.cell(row)} is not a number with a "
                 f"decimal {mark}. Correct it, or leave out --decimal."
             )
-    elif len(reading.marks) == 2:
-        rare, usual = sorted(sorted(reading.marks), key=lambda mark: int(reading.only(mark).sum()))
-        row, example = int(reading.only(rare).argmax()), int(reading.only(usual).argmax())
+    elif len(parsed.marks) == 2:
+        rare, usual = sorted(sorted(parsed.marks), key=lambda mark: int(parsed.only(mark).sum()))
+        row, example = int(parsed.only(rare).argmax()), int(parsed.only(usual).argmax())
         raise QaopError(
-            f"{table.place(row, reading.column)}: {reading.cell(row)} has a decimal {rare}, but "
-            f"{reading.cell(example)} in the same column has a {usual}. Correct it, or leave the "
-            f"column out with --drop {reading.column.position}."
+            f"{table.place(row, parsed.column)}: {parsed.cell(row)} has a decimal {rare}, but "
+            f"{parsed.cell(example)} in the same column has a {usual}. Correct it, or leave the "
+            f"column out with --drop {parsed.column.position}."
         )
-    elif reading.marks:
-        (mark,) = reading.marks
+    elif parsed.marks:
+        (mark,) = parsed.marks
     else:
-        mark = _borrowed_mark(table, reading, shown)
-    return reading.point if mark == "point" else reading.comma
+        mark = _mark_of_other_columns(table, parsed, shown)
+    return parsed.point if mark == "point" else parsed.comma
 
 
-def _borrowed_mark(table: Table, reading: Reading, shown: set[Mark]) -> Mark:
-    differing = np.flatnonzero((reading.point != reading.comma) & ~np.isnan(reading.point))
+def _mark_of_other_columns(table: Table, parsed: ParsedColumn, shown: set[Mark]) -> Mark:
+    differing = np.flatnonzero((parsed.point != parsed.comma) & ~np.isnan(parsed.point))
     if not len(differing):
         return "point"
     row = int(differing[0])
-    point, comma = reading.point[row], reading.comma[row]
+    point, comma = parsed.point[row], parsed.comma[row]
     has_point = abs(point) < abs(comma)
     if not shown and has_point and not table.point_may_group:
         return "point"
-    cell = f"{table.place(row, reading.column)}: {reading.cell(row)}"
+    cell = f"{table.place(row, parsed.column)}: {parsed.cell(row)}"
     if len(shown) != 1:
         raise QaopError(
             f"{cell} is {point:g} with --decimal point and {comma:g} with --decimal comma. "

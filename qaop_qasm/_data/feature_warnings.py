@@ -7,7 +7,7 @@ import numpy as np
 
 from qaop_qasm._base.arrays import Floats
 from qaop_qasm._base.progress import notes
-from qaop_qasm._data.kinds import COUNTER_ROWS, are_whole, name_words
+from qaop_qasm._data.column_types import COUNTER_ROWS, are_whole, name_words
 from qaop_qasm._data.table import Column, listed, quoted
 
 _CLASS = "may be a class. If so, name it with --label or --drop"
@@ -17,24 +17,26 @@ _USUAL_MARKERS = (-999, -9999, -99999)
 _MOST_WARNINGS = 5
 
 
-def note_doubts(columns: Sequence[Column], values: Floats, *, chosen: bool, labelled: bool) -> None:
-    """Warn once of each doubt. Columns that the user has ``chosen`` are known to be features."""
-    doubted = defaultdict(list)
+def warn_of_suspect_features(
+    columns: Sequence[Column], values: Floats, *, chosen: bool, labelled: bool
+) -> None:
+    """Give each warning once. Columns that the user has ``chosen`` are known to be features."""
+    titles_by_warning = defaultdict(list)
     for index, column in enumerate(columns):
         present = _present(values[:, index])
-        doubt = None
+        warning = None
         if not chosen and are_whole(present):
-            doubt = _by_name(column, present) or _as_counter(present)
-            if not doubt and index in (0, len(columns) - 1):
+            warning = _by_name(column, present) or _as_counter(present)
+            if not warning and index in (0, len(columns) - 1):
                 others = values[:, 1:] if index == 0 else values[:, :-1]
-                doubt = _as_code(column, present, others, labelled)
-        if not doubt and (marker := _marker(present)) is not None:
-            doubt = f"holds {marker:g}. If that marks a missing value, empty those cells"
-        if doubt:
-            doubted[doubt].append(quoted(column.title))
-    for doubt, titles in list(doubted.items())[:_MOST_WARNINGS]:
+                warning = _as_code(column, present, others, labelled)
+        if not warning and (marker := _marker(present)) is not None:
+            warning = f"holds {marker:g}. If that marks a missing value, empty those cells"
+        if warning:
+            titles_by_warning[warning].append(quoted(column.title))
+    for warning, titles in list(titles_by_warning.items())[:_MOST_WARNINGS]:
         are = "is a feature, but" if len(titles) == 1 else "are features, but each"
-        notes.warning(f"{listed(titles)} {are} {doubt}.")
+        notes.warning(f"{listed(titles)} {are} {warning}.")
 
 
 def _present(values: Floats) -> Floats:

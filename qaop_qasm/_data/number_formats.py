@@ -1,4 +1,4 @@
-"""How people and spreadsheets spell a number in one cell."""
+"""How people and spreadsheets write a number in one cell."""
 
 import math
 import re
@@ -10,7 +10,7 @@ _SPREADSHEET_ERRORS = ["#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?",
 MISSING_LABEL = frozenset(_ABSENT + _SPREADSHEET_ERRORS)
 MISSING = MISSING_LABEL | {"none", "-", "--", "–", "—", ".", "..", "-nan"}
 
-# Spelled this way, a number is a thousand times larger under one decimal mark than the other.
+# Written this way, a number is a thousand times larger under one decimal mark than the other.
 EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 _UNIT_SYMBOLS = (

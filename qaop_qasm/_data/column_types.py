@@ -6,7 +6,7 @@ from itertools import takewhile
 import numpy as np
 
 from qaop_qasm._base.arrays import Floats
-from qaop_qasm._data.readings import Reading
+from qaop_qasm._data.parsed_columns import ParsedColumn
 from qaop_qasm._data.table import Column, Table
 
 _TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
@@ -33,50 +33,50 @@ COUNTER_ROWS = 8
 _INDEX_LEVELS = 3
 
 
-def reason_to_leave_out(table: Table, reading: Reading) -> str | None:
+def reason_to_leave_out(table: Table, parsed: ParsedColumn) -> str | None:
     """Why a column is no feature unless the user asks for it; None if it is one."""
-    if reading.column.aside:
-        return reading.column.aside
-    if reading.missing.all():
+    if parsed.column.exclusion:
+        return parsed.column.exclusion
+    if parsed.missing.all():
         return "empty"
-    values = reading.values[~np.isnan(reading.values)]
-    texts = int(reading.text.sum())
+    values = parsed.values[~np.isnan(parsed.values)]
+    texts = int(parsed.text.sum())
     if texts >= len(values):
-        return _kind_of_text(reading)
-    if reason := _index_or_date(table, reading, values):
+        return _kind_of_text(parsed)
+    if reason := _index_or_date(table, parsed, values):
         return reason
     # A stray word among numbers is a mistake to report; many words make a column of codes.
     if texts > max(2, len(values) // 9):
-        return f"{MIXED}, such as {reading.cell(int(reading.text.argmax()))}"
+        return f"{MIXED}, such as {parsed.cell(int(parsed.text.argmax()))}"
     return None
 
 
-def truth_values(reading: Reading) -> Floats | None:
+def truth_values(parsed: ParsedColumn) -> Floats | None:
     """A column of true and false as ones and zeros; None for any other column."""
-    cells = reading.column.cells
-    if cells is None or not reading.text.any():
+    cells = parsed.column.cells
+    if cells is None or not parsed.text.any():
         return None
     values = np.array([_TRUTH.get(cell.lower(), np.nan) for cell in cells.tolist()])
-    return values if (np.isnan(values) == reading.missing).all() else None
+    return values if (np.isnan(values) == parsed.missing).all() else None
 
 
 def name_words(column: Column) -> list[str]:
     return [word.lower() for word in _WORDS.findall(column.name)]
 
 
-def _kind_of_text(reading: Reading) -> str:
-    if truth_values(reading) is not None:
+def _kind_of_text(parsed: ParsedColumn) -> str:
+    if truth_values(parsed) is not None:
         return TRUE_OR_FALSE
-    cells = reading.column.cells
-    sample = [] if cells is None else cells[reading.text][:20].tolist()
+    cells = parsed.column.cells
+    sample = [] if cells is None else cells[parsed.text][:20].tolist()
     return "dates" if all(map(_DATE.match, sample)) else "text"
 
 
-def _index_or_date(table: Table, reading: Reading, values: Floats) -> str | None:
-    column, words = reading.column, name_words(reading.column)
+def _index_or_date(table: Table, parsed: ParsedColumn, values: Floats) -> str | None:
+    column, words = parsed.column, name_words(parsed.column)
     whole = are_whole(values)
     low, high = values.min(), values.max()
-    levels = _unnamed_leaders(table)
+    levels = _unnamed_first_columns(table)
     if column in levels and (whole or (len(levels) == 1 and len(np.unique(values)) == len(values))):
         return "an index"
     if (
@@ -89,7 +89,7 @@ def _index_or_date(table: Table, reading: Reading, values: Floats) -> str | None
         return None
     if words[:1] == ["unnamed"] and column.position <= 2:
         return "an index"
-    if _IDENTIFIER_WORDS.intersection(words[:1] + words[-1:]) or _has_leading_zeros(reading):
+    if _IDENTIFIER_WORDS.intersection(words[:1] + words[-1:]) or _has_leading_zeros(parsed):
         return "an identifier"
     name = " ".join(words)
     if _ENTITY_NAME.fullmatch(name) or (
@@ -101,7 +101,7 @@ def _index_or_date(table: Table, reading: Reading, values: Floats) -> str | None
     return None
 
 
-def _unnamed_leaders(table: Table) -> list[Column]:
+def _unnamed_first_columns(table: Table) -> list[Column]:
     """The unnamed first columns, if two named ones follow: pandas and R write an index so."""
     levels = list(takewhile(lambda column: not column.name, table.columns[:_INDEX_LEVELS]))
     following = table.columns[len(levels) : len(levels) + 2]
@@ -117,12 +117,12 @@ def _are_calendar_days(values: Floats) -> bool:
     return bool(((months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)).all())
 
 
-def _has_leading_zeros(reading: Reading) -> bool:
+def _has_leading_zeros(parsed: ParsedColumn) -> bool:
     """Whether the cells are codes padded to one length, as 00417 is."""
-    cells = reading.column.cells
+    cells = parsed.column.cells
     if cells is None:
         return False
-    sample = cells[~reading.missing][:1000].tolist()
+    sample = cells[~parsed.missing][:1000].tolist()
     padded = all(cell.isdigit() and len(cell) == len(sample[0]) > 3 for cell in sample)
     return padded and any(cell.startswith("0") for cell in sample)
 

@@ -57,7 +57,7 @@ class ZipArchive:
             self._file = zipfile.ZipFile(io.BytesIO(content))
         entries = self._file.infolist()
         check_bytes(name, sum(entry.file_size for entry in entries))
-        # macOS adds a hidden twin of every file.
+        # macOS adds a hidden companion of every file.
         self.members = [
             entry.filename
             for entry in entries

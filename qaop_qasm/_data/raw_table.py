@@ -1,4 +1,4 @@
-"""The cells of a text file or a sheet, as they lie."""
+"""The cells of a text file or a sheet, before the header and the samples are told apart."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ _BLOCK_ROWS = 64
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class CellGrid:
+class RawTable:
     """Trimmed cells, padded with empty ones to a rectangle.
 
     Attributes:
@@ -41,8 +41,8 @@ class CellGrid:
         """What a row is in the source."""
         return "column" if self.transposed else "row"
 
-    def taking(self, kept: Mask | slice) -> "CellGrid":
-        """The grid with only some of its rows."""
+    def taking(self, kept: Mask | slice) -> "RawTable":
+        """The table with only some of its rows."""
         return replace(
             self,
             cells=self.cells[kept],
@@ -56,8 +56,8 @@ class CellGrid:
         return [cell for cell in self.cells[index].tolist() if cell]
 
 
-def text_grid(name: str, form: str, records: Iterable[tuple[int, Sequence[str]]]) -> CellGrid:
-    """The grid of numbered rows of fields."""
+def raw_table(name: str, form: str, records: Iterable[tuple[int, Sequence[str]]]) -> RawTable:
+    """The cells of numbered rows of fields."""
     blocks, rows, lengths, width = [], [], [], 1
     remaining = iter(records)
     # A block of rows takes a fraction of the memory once it is an array.
@@ -73,7 +73,7 @@ def text_grid(name: str, form: str, records: Iterable[tuple[int, Sequence[str]]]
         last = blocks.pop()
         start = len(blocks) * _BLOCK_ROWS
         cells[start : start + len(last), : last.shape[1]] = last
-    return CellGrid(
+    return RawTable(
         name=name,
         form=form,
         cells=cells,

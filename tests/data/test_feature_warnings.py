@@ -22,7 +22,7 @@ def warned(caplog):
 
 
 @pytest.mark.parametrize(
-    ("name", "values", "doubt"),
+    ("name", "values", "words"),
     [
         ("trial", [1, 2, 3, 4, 5, 1, 2, 3, 1, 2, 3, 4], "counts rows within groups"),
         ("step", [0, 1, 2] * 4, "counts rows within groups"),
@@ -36,11 +36,11 @@ def warned(caplog):
         ("answer", [1, 2, 99, 4, 3, 99] * 2, "holds 99."),
     ],
 )
-def test_a_doubtful_feature_stays_with_a_warning(read, warned, name, values, doubt):
+def test_a_suspect_feature_stays_with_a_warning(read, warned, name, values, words):
     dataset = read(FRAME.assign(**{name: values}).to_csv(index=False))
     assert np.array_equal(dataset.values[:, -1], values)
     [warning] = warned()
-    assert warning.startswith(f'"{name}" is a feature, but {doubt}')
+    assert warning.startswith(f'"{name}" is a feature, but {words}')
 
 
 @pytest.mark.parametrize(
