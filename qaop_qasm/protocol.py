@@ -203,9 +203,32 @@ class LocalTarget(Target):
         """Exact outcome probabilities, keyed like counts; None if they are out of reach."""
         return None
 
+    def marginals(
+        self, programs: Sequence[str], bits: Sequence[Sequence[Sequence[int]]]
+    ) -> list[list[dict[str, float]]] | None:
+        """For each program, exact probabilities of each part of its bits; None if out of reach.
+
+        ``bits[program][part]`` lists classical bits, and the first is a key's rightmost character.
+        Override this where a part can be found without the distribution of all the bits.
+        """
+        if (tables := self.probabilities(programs)) is None:
+            return None
+        return [
+            [_marginal(table, part) for part in parts]
+            for table, parts in zip(tables, bits, strict=True)
+        ]
+
     def scaled(self, factor: float) -> LocalTarget | None:
         """This model with every error rate multiplied by the factor; None if that can't be had."""
         return None
+
+
+def _marginal(table: Mapping[str, float], bits: Sequence[int]) -> dict[str, float]:
+    summed: dict[str, float] = {}
+    for outcome, probability in table.items():
+        key = "".join(outcome[-1 - bit] for bit in reversed(bits))
+        summed[key] = summed.get(key, 0.0) + probability
+    return summed
 
 
 class RemoteTarget(Target):
