@@ -1,24 +1,30 @@
 """An emission as a folder."""
 
+import re
+from collections.abc import Collection
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._base.files import read_document, sha256, write_atomically, write_document
-from qaop_qasm._base.limits import MAX_QASM_BYTES
+from qaop_qasm._base.files import read_document, sha256
 from qaop_qasm._base.version import library_versions
 from qaop_qasm._emit.emission import ProgramSet
 from qaop_qasm._emit.manifest import MANIFEST, CompiledFor, Entry, Manifest, Text
-from qaop_qasm._problem.store import problem_files, read_problem
+from qaop_qasm._emit.replacement import STAGING, read_text, replace_files, unchanged
+from qaop_qasm._problem.problem import Problem
+from qaop_qasm._problem.store import ARRAYS, DOCUMENT, problem_files, read_problem
 from qaop_qasm._qasm.program import PortableProgram
 from qaop_qasm._qasm.resources import count_resources
-from qaop_qasm._targets.compilation.compiled import CompiledProgram
-from qaop_qasm._targets.compilation.compiler import as_compiled
 from qaop_qasm._targets.registry import open_target
 from qaop_qasm._targets.snapshot import snapshot_of
 from qaop_qasm.protocol import Target
 
+if TYPE_CHECKING:
+    from qaop_qasm._targets.compilation.compiled import CompiledProgram
+
+_HEADER_SETTINGS = re.compile(r"\bk = (\d+), lambda1 = \S+, lambda2 = (\S+), iterations = (\d+)")
 _SNAPSHOT = "device.json"
 
 
@@ -41,33 +47,20 @@ def write_emission(emission: ProgramSet, folder: Path) -> Manifest:
         programs=entries,
         files={name: sha256(content) for name, content in files.items()},
     )
-    ours = _replaceable(folder)
-    for name, hashed in manifest.files.items():
-        if name not in ours and (folder / name).exists() and _hash(folder / name) != hashed:
-            raise QaopError(
-                f"{folder / name} exists and is not as qaop emit left it. "
-                "Move it away, or choose another folder with -o."
-            )
-    for name, content in files.items():
-        write_atomically(folder / name, content)
-    write_document(folder / MANIFEST, manifest)
-    for name in ours - files.keys():
-        (folder / name).unlink(missing_ok=True)
+    replace_files(folder, files, manifest)
     return manifest
 
 
 def read_emission(folder: Path) -> ProgramSet:
     """The folder's programs as they are on disk, edited or not."""
-    if not (folder / MANIFEST).is_file():
-        raise QaopError(f"{folder} has no {MANIFEST}. Name a folder that qaop emit wrote.")
-    manifest = read_document(folder / MANIFEST, Manifest)
-    edited = frozenset(manifest.files.keys() - _unchanged(folder, manifest))
+    manifest = _read_manifest(folder)
+    edited = frozenset(manifest.files.keys() - unchanged(folder, manifest.files).keys())
 
     def program(name: str, text: Text) -> PortableProgram:
         entry = manifest.programs[name]
         return PortableProgram(
             name=name,
-            text=_read_text(folder / text.file),
+            text=read_text(folder / text.file),
             layout=text.layout,
             bits=entry.bits,
             parameters=entry.parameters,
@@ -80,19 +73,30 @@ def read_emission(folder: Path) -> ProgramSet:
         return open_target(wanted, stored.options)
 
     @cache
-    def compiled(name: str, stored: CompiledFor) -> CompiledProgram:
+    def compiled(name: str, stored: CompiledFor) -> "CompiledProgram":
+        from qaop_qasm._targets.compilation.compiler import as_compiled  # It loads Qiskit.
+
         entry = manifest.programs[name]
         text = as_compiled(program(name, entry), target(stored))
         if entry.control and entry.control not in edited:
-            text = replace(text, control=_read_text(folder / entry.control))
+            text = replace(text, control=read_text(folder / entry.control))
+        _check_same_manifest(folder, manifest)
         # No ideal twin runs this text, so an edit's loss would otherwise be blamed on noise.
         return replace(text, prediction=None) if entry.file in edited else text
 
     entries, stored = manifest.programs, manifest.target
+    problem = read_problem(folder)
+    programs = {name: program(name, entry.portable or entry) for name, entry in entries.items()}
+    _check_same_manifest(folder, manifest)
+    if ARRAYS in edited or (DOCUMENT in edited and not _made_for(problem, programs.values())):
+        raise QaopError(
+            f"{folder / DOCUMENT} is not the problem that the folder's programs were built for, "
+            "so the folder mixes two emits. Emit into a new folder."
+        )
     return ProgramSet(
-        problem=read_problem(folder),
+        problem=problem,
         options=manifest.options,
-        programs={name: program(name, entry.portable or entry) for name, entry in entries.items()},
+        programs=programs,
         target_name=stored.name if stored else None,
         target_options=stored.options if stored else ProgramSet.target_options,
         target_programs={
@@ -103,6 +107,29 @@ def read_emission(folder: Path) -> ProgramSet:
         stored=True,
         edited=edited,
     )
+
+
+def _read_manifest(folder: Path) -> Manifest:
+    if (folder / MANIFEST).is_file():
+        return read_document(folder / MANIFEST, Manifest)
+    if (folder / STAGING).is_dir():
+        raise QaopError(f"qaop emit was cut short while writing {folder}. Repeat that command.")
+    raise QaopError(f"{folder} has no {MANIFEST}. Name a folder that qaop emit wrote.")
+
+
+def _check_same_manifest(folder: Path, manifest: Manifest) -> None:
+    if _read_manifest(folder).files != manifest.files:
+        raise QaopError(f"{folder} was written again after it was opened. Open it again.")
+
+
+def _made_for(problem: Problem, programs: Collection[PortableProgram]) -> bool:
+    """Whether the headers state the problem's settings, as when only its names were edited.
+
+    These are the options that can differ between two problems with the same arrays.
+    """
+    options = problem.options
+    stated = {found.groups() for p in programs if (found := _HEADER_SETTINGS.search(p.text))}
+    return stated == {(str(options.k), str(options.lambda2), str(options.iterations))}
 
 
 def _entry(emission: ProgramSet, name: str, files: dict[str, bytes]) -> Entry:
@@ -140,40 +167,3 @@ def _compiled_for(emission: ProgramSet, files: dict[str, bytes]) -> CompiledFor 
         options=emission.target_options,
         snapshot=_SNAPSHOT if snapshot else None,
     )
-
-
-def _replaceable(folder: Path) -> set[str]:
-    if folder.exists() and not folder.is_dir():
-        raise QaopError(f"{folder} is a file. Name a folder with -o.")
-    if not (folder / MANIFEST).exists():
-        return set()
-    try:
-        return _unchanged(folder, read_document(folder / MANIFEST, Manifest))
-    except QaopError as error:
-        raise QaopError(
-            f"{folder / MANIFEST} exists and is not one that this release can replace. "
-            "Choose another folder with -o."
-        ) from error
-
-
-def _unchanged(folder: Path, manifest: Manifest) -> set[str]:
-    return {name for name, hashed in manifest.files.items() if _hash(folder / name) == hashed}
-
-
-def _hash(path: Path) -> str | None:
-    """Of a file's content, whatever line ends a text has been given since; None if unreadable."""
-    try:
-        return sha256(path.read_bytes() if path.suffix == ".npz" else _read_text(path))
-    except (OSError, QaopError):
-        return None
-
-
-def _read_text(path: Path) -> str:
-    try:
-        if path.stat().st_size > MAX_QASM_BYTES:
-            raise QaopError(f"{path} is over the limit of {MAX_QASM_BYTES // 2**20} MiB.")
-        return path.read_text(encoding="utf-8-sig")
-    except OSError as error:
-        raise QaopError(f"Cannot read {path}: {error.strerror}. Emit it again.") from error
-    except UnicodeDecodeError as error:
-        raise QaopError(f"{path} is no longer UTF-8 text. Save it as UTF-8.") from error

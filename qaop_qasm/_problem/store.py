@@ -17,8 +17,8 @@ from qaop_qasm._base.options import ProblemOptions
 from qaop_qasm._problem.graph import class_numbers
 from qaop_qasm._problem.problem import Problem
 
-_DOCUMENT = "problem.json"
-_ARRAYS = "problem.npz"
+DOCUMENT = "problem.json"
+ARRAYS = "problem.npz"
 _ARRAY_NAMES = ("samples", "spectrum", "eigenvectors")
 
 
@@ -70,13 +70,13 @@ def problem_files(problem: Problem) -> dict[str, bytes]:
         label=problem.label,
         labels=problem.labels,
     )
-    return {_DOCUMENT: (stored.model_dump_json(indent=2) + "\n").encode(), _ARRAYS: arrays}
+    return {DOCUMENT: (stored.model_dump_json(indent=2) + "\n").encode(), ARRAYS: arrays}
 
 
 def read_problem(folder: Path) -> Problem:
     """The problem stored in a folder, refused if either file has been changed."""
-    stored = read_document(folder / _DOCUMENT, _StoredProblem)
-    arrays = _read_arrays(folder / _ARRAYS, stored.arrays_sha256)
+    stored = read_document(folder / DOCUMENT, _StoredProblem)
+    arrays = _read_arrays(folder / ARRAYS, stored.arrays_sha256)
     problem = Problem(
         name=stored.name,
         options=stored.options,
@@ -90,7 +90,7 @@ def read_problem(folder: Path) -> Problem:
     )
     if not _consistent(problem) or fingerprint(problem) != stored.fingerprint:
         raise QaopError(
-            f"{folder / _DOCUMENT} was changed after it was written. Restore it from a copy."
+            f"{folder / DOCUMENT} was changed after it was written. Restore it from a copy."
         )
     return problem
 
