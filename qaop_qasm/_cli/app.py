@@ -12,6 +12,7 @@ from qaop_qasm._base.text import one_line
 from qaop_qasm._base.unused_options import joined
 from qaop_qasm._base.version import VERSION
 from qaop_qasm._cli.groups import GroupedCommand, with_option_groups
+from qaop_qasm._cli.streams import guarded_streams
 from qaop_qasm._cli.terminal import reporting
 
 COMMANDS = (
@@ -29,11 +30,27 @@ COMMANDS = (
     "compare",
     "sweep",
 )
+# What a shell reports for a program that SIGPIPE has ended.
+_CLOSED_PIPE = 141
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line; always ends by raising ``SystemExit``."""
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    with guarded_streams() as output:
+        status = _status_of(words)
+        output.flush()
+        if isinstance(output.error, BrokenPipeError):
+            status = status or _CLOSED_PIPE
+        elif output.error:
+            status = _refuse(
+                f"Cannot write to standard output: {output.error.strerror or output.error}. "
+                "The output is incomplete, but the command's other work was done."
+            )
+    sys.exit(status)
+
+
+def _status_of(words: list[str]) -> int:
     try:
         with reporting():
             status = _application()(words, prog_name="qaop", standalone_mode=False)
@@ -43,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         status = _refuse(f"{error.format_message().removesuffix('.')}. {_where_to_look(error)}")
     except typer.Abort:
         status = 130
-    sys.exit(status or 0)
+    return status or 0
 
 
 def _where_to_look(error: Exception) -> str:
