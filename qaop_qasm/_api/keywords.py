@@ -10,6 +10,7 @@ from typing import Any, Literal, ParamSpec, TypeAlias, TypedDict, TypeVar, get_a
 
 from qaop_qasm._base.errors import suggestion
 from qaop_qasm._base.options import Chain, CircuitOptions, DeviceOptions, ProblemOptions
+from qaop_qasm._base.progress import each_warning_once
 from qaop_qasm._data.options import DataOptions
 from qaop_qasm._resources.options import MachineOptions
 from qaop_qasm._run.options import RunOptions, SpendOptions, WaitOptions
@@ -104,7 +105,8 @@ def taking(allowed: type) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
         def checked(*arguments: _P.args, **keywords: _P.kwargs) -> _R:
             for name in keywords.keys() - known:
                 raise TypeError(f"There is no keyword argument {name!r}.{suggestion(name, known)}")
-            return function(*arguments, **keywords)
+            with each_warning_once():
+                return function(*arguments, **keywords)
 
         checked.__doc__ = "\n".join([inspect.getdoc(function) or "", *_listing(known)])
         return checked
@@ -119,7 +121,7 @@ def _listing(names: Collection[str]) -> Iterator[str]:
             yield f"\n{group.topic} options:"
         for entry in entries:
             choices = get_args(entry.type) if get_origin(entry.type) is Literal else ()
-            among = f" One of {', '.join(map(repr, choices))}." * bool(choices)
+            among = f" One of {', '.join(map(repr, choices))}." if choices else ""
             yield _entry(f"{entry.name}={entry.default!r}: {entry.metadata['help']}{among}")
         if group is DataOptions and "labels" in names:
             yield _entry("labels=None: One label for each sample, in place of a label column.")

@@ -11,7 +11,21 @@ Display = Callable[[str, int | None], AbstractContextManager[Advance]]
 notes = logging.getLogger("qaop_qasm")
 display: ContextVar[Display | None] = ContextVar("display", default=None)
 _is_quiet = ContextVar("is_quiet", default=False)
-notes.addFilter(lambda _: not _is_quiet.get())
+_warnings_given: ContextVar[set[str] | None] = ContextVar("warnings_given", default=None)
+
+
+def _is_to_be_given(record: logging.LogRecord) -> bool:
+    if _is_quiet.get():
+        return False
+    given, message = _warnings_given.get(), record.getMessage()
+    if given is None or record.levelno < logging.WARNING:
+        return True
+    is_new = message not in given
+    given.add(message)
+    return is_new
+
+
+notes.addFilter(_is_to_be_given)
 
 
 @contextmanager
@@ -33,3 +47,13 @@ def quietly() -> Iterator[None]:
         yield
     finally:
         _is_quiet.reset(token)
+
+
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """Drop repeats, which arise when one program is built again for each target."""
+    token = _warnings_given.set(set())
+    try:
+        yield
+    finally:
+        _warnings_given.reset(token)

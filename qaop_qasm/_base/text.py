@@ -1,8 +1,9 @@
-"""Users' text kept as text in comments, terminals and spreadsheets."""
+"""Users' text kept as text in comments, terminals and spreadsheets; figures as text."""
 
 import codecs
 import csv
 import io
+import math
 from collections.abc import Iterable, Sequence
 
 # UTF-32's marks come first, because its little-endian one begins with UTF-16's.
@@ -35,3 +36,9 @@ def _escaped_formula(cell: object) -> object:
     if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")):
         return "'" + cell
     return cell
+
+
+def fidelity_text(fidelity: float) -> str:
+    """With the decimals that show four digits of its distance from 1, so never rounded up to 1."""
+    leading_nines = -math.ceil(math.log10(1 - fidelity)) if 0 < fidelity < 1 else 0
+    return repr(round(float(fidelity), leading_nines + 4))

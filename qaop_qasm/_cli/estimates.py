@@ -6,7 +6,7 @@ from contextlib import redirect_stdout
 from typing import TYPE_CHECKING
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._base.progress import notes
+from qaop_qasm._base.progress import each_warning_once, notes
 from qaop_qasm._base.text import one_line
 from qaop_qasm._cli.terminal import print_table
 from qaop_qasm._run.planning.amounts import chance_text, dollars_text, seconds_text
@@ -65,8 +65,8 @@ def _range(calibrated: float | None, pessimistic: float | None) -> str:
 def _prospects(row: "TargetEstimate") -> Iterator[str]:
     if row.chance is not None and row.pessimistic_chance is not None:
         worse = f", and {chance_text(row.pessimistic_chance)} at twice the errors"
-        noisy = row.kind != "ideal simulator"
-        yield f"the chance of demonstrated is {chance_text(row.chance)}{worse * noisy}."
+        ending = "" if row.kind == "ideal simulator" else worse
+        yield f"the chance of demonstrated is {chance_text(row.chance)}{ending}."
     if row.auto:
         yield (
             f"--shots auto would settle the finding with {row.auto.shots:,} shots, "
@@ -84,7 +84,8 @@ def _estimate_total(estimate: "Estimate") -> str:
 
 def confirm(estimate: "Estimate", *, yes: bool) -> bool:
     # The price must reach the person who is asked, even when standard output goes to a file.
-    with redirect_stdout(sys.stderr):
+    # Its warnings are shown with every question, even those that an earlier one had.
+    with redirect_stdout(sys.stderr), each_warning_once():
         show_estimate(estimate)
     if yes:
         return True

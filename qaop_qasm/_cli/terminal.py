@@ -5,11 +5,16 @@ import os
 import shlex
 import sys
 import threading
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from qaop_qasm._base.progress import Advance, display, notes
+from qaop_qasm._base.progress import Advance, display, each_warning_once, notes
 from qaop_qasm._base.text import one_line
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 _QUIET_SECONDS = 1.5
 
@@ -37,7 +42,8 @@ def reporting() -> Iterator[None]:
     notes.addHandler(handler)
     notes.setLevel(logging.INFO)
     try:
-        yield
+        with each_warning_once():
+            yield
     finally:
         notes.removeHandler(handler)
         notes.setLevel(level)
@@ -52,27 +58,47 @@ class _NoteHandler(logging.Handler):
 
 @contextmanager
 def _progress(description: str, total: int | None) -> Iterator[Advance]:
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-    description = one_line(description)
-    bar = Progress(
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TimeElapsedColumn(),
-        console=Console(stderr=True),
-        transient=True,
-        redirect_stdout=False,
-    )
-    task = bar.add_task(description, total=total)
-    on_terminal = sys.stderr.isatty()
-    show = bar.start if on_terminal else lambda: print(f"{description} ...", file=sys.stderr)
-    timer = threading.Timer(_QUIET_SECONDS, show)
+    work = _Work(one_line(description), total)
+    timer = threading.Timer(_QUIET_SECONDS, work.show)
     timer.start()
     try:
-        yield lambda: bar.advance(task)
+        yield work.advance
     finally:
         timer.cancel()
         timer.join()
-        if bar.live.is_started:
-            bar.stop()
+        if work.bar:
+            work.bar.stop()
+
+
+class _Work:
+    """Counts steps from the start, but loads Rich only for work that lasts long enough to show."""
+
+    def __init__(self, description: str, total: int | None) -> None:
+        self.description, self.total = description, total
+        self.started, self.done = time.monotonic(), 0
+        self.bar: Progress | None = None
+
+    def advance(self) -> None:
+        self.done += 1
+        if self.bar:
+            self.bar.update(self.bar.task_ids[0], completed=self.done)
+
+    def show(self) -> None:
+        if not sys.stderr.isatty():
+            print(f"{self.description} ...", file=sys.stderr)
+            return
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+        bar = Progress(
+            TextColumn("{task.description}", markup=False),
+            BarColumn(),
+            TimeElapsedColumn(),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+        )
+        bar.add_task(self.description, total=self.total, completed=self.done)
+        bar.tasks[0].start_time = self.started
+        bar.start()
+        self.bar = bar

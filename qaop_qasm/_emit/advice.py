@@ -8,7 +8,6 @@ from qaop_qasm._base.options import BEST, CircuitOptions
 from qaop_qasm._base.progress import notes, quietly
 from qaop_qasm._base.unused_options import joined
 from qaop_qasm._circuits.forms import iteration
-from qaop_qasm._circuits.forms.multiplexed.base import MultiplexedForm
 from qaop_qasm._circuits.forms.registry import form_named
 from qaop_qasm._data.dataset import Dataset
 from qaop_qasm._problem.build import build_problem
@@ -33,7 +32,7 @@ def note_cost_of_raw_data(
     """Unequal units spread the eigenvalues, and each further bit doubles the rotation."""
     bits, shape = len(program.layout.get("eigenvalue", ())), problem.samples.shape
     is_raw = not problem.options.standardize and problem.start is None
-    is_multiplexed = isinstance(form_named(options.form), MultiplexedForm)
+    is_multiplexed = form_named(options.form).fuses  # Only a multiplexed rotation can be fused.
     if not (is_raw and is_multiplexed) or bits < _WIDE_REGISTERS or options.eigenvalue_bits:
         return
     gates = count_resources(program.source).two_qubit_gates
@@ -53,6 +52,13 @@ def note_cost_of_raw_data(
 def note_tiny_step(problem: Problem, options: CircuitOptions) -> None:
     fidelity = form_named(options.form).answer(problem).do_nothing_fidelity
     if fidelity < _UNMOVED_FIDELITY:
+        return
+    needs = [
+        *(["a -k of 2 or more"] if problem.k == 1 else []),
+        *([] if problem.options.lambda2 else ["a --lambda2 above 0"]),
+    ]
+    if needs:
+        notes.warning("The iteration leaves the state as it is. Give %s.", joined(needs, "and"))
         return
     can_keep_more = problem.k < len(problem.spectrum)
     remedies = [

@@ -1,11 +1,14 @@
 """What is said of an iteration that is needlessly long, or that hardly moves."""
 
+import re
+
 import numpy as np
 import pytest
 
 import qaop_qasm
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._emit import advice
+from tests.support.cli import qaop
 from tests.support.problems import problem_with
 
 MIXED_UNITS = np.random.default_rng(3).normal(size=(25, 3)) * [60, 3, 1]
@@ -51,3 +54,31 @@ def test_large_data_are_not_fitted_twice(caplog, monkeypatch):
     monkeypatch.setattr(advice, "_MOST_TRIAL_WORK", 100)
     gates()
     assert "--standardize may need fewer" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("options", "remedy"),
+    [
+        ({"lambda2": 0}, "Give a --lambda2 above 0."),
+        ({"k": 1}, "Give a -k of 2 or more."),
+        ({"lambda2": 0, "k": 1}, "Give a -k of 2 or more and a --lambda2 above 0."),
+    ],
+)
+def test_an_iteration_that_can_make_no_step_is_told_the_cause(options, remedy, caplog):
+    qaop_qasm.emit("example:iris", standardize=True, **options)
+    assert caplog.messages[-1].endswith(remedy)
+
+
+def test_a_shortfall_is_shown_with_enough_digits_to_see_it(caplog):
+    options = {"k": 3, "lambda2": 1e-3, "epsilon": 1e-14, "eigenvalue_bits": 3}
+    qaop_qasm.emit("example:iris", standardize=True, **options)
+    reached, wanted = re.search(r"only (\S+), short of 1 - ε = ([\d.]*\d)", caplog.text).groups()
+    assert float(reached) < float(wanted) < 1
+
+
+def test_a_warning_is_given_once_for_all_targets(caplog):
+    words = ["example:iris", "--standardize", "--shift", 1, "--target", "aer", "--target", "sparse"]
+    assert qaop("estimate", *words).stderr.count("with the given --shift") == 1
+    caplog.clear()
+    qaop_qasm.estimate("example:iris", ["aer", "sparse"], standardize=True, shift=1)
+    assert caplog.text.count("with the given --shift") == 1

@@ -38,17 +38,12 @@ def _targets(
     if as_json:
         print(json.dumps({"targets": [row.model_dump() for row in listings]}, indent=2))
         return
-    print_table(
-        ["Target", "Kind", "Qubits", *["Status", "Queue"] * live, "Description"],
-        [
-            (
-                *(row.name, row.kind, _shown(row.qubits)),
-                *[_shown(row.status), _shown(row.queue)] * live,
-                row.description,
-            )
-            for row in listings
-        ],
-    )
+    live_columns = ["Status", "Queue"] if live else []
+    rows = []
+    for row in listings:
+        state = [_shown(row.status), _shown(row.queue)] if live else []
+        rows.append([row.name, row.kind, _shown(row.qubits), *state, row.description])
+    print_table(["Target", "Kind", "Qubits", *live_columns, "Description"], rows)
 
 
 @command.command("snapshot", cls=GroupedCommand)

@@ -12,6 +12,7 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.limits import MAX_EIGENVALUE_BITS, MAX_TABLE_BITS
 from qaop_qasm._base.options import Chain, CircuitOptions
 from qaop_qasm._base.progress import notes
+from qaop_qasm._base.text import fidelity_text
 from qaop_qasm._circuits.forms.multiplexed.rotation import fused_round, single_round
 from qaop_qasm._circuits.modules.estimation.grid import Grid, all_equal, tune_grid
 from qaop_qasm._circuits.modules.estimation.leakage import FlagRotation, gains, prediction_from
@@ -88,8 +89,8 @@ def make_plan(problem: Problem, options: CircuitOptions, *, any_input: bool = Fa
             "Lower --eigenvalue-bits or --projection-bits."
         )
     shortfall = (
-        f"The noiseless fidelity reaches only {best.prediction.fidelity:.6g}, "
-        f"short of 1 - ε = {1 - options.epsilon:.12g}"
+        f"The noiseless fidelity reaches only {fidelity_text(best.prediction.fidelity)}, "
+        f"short of 1 - ε = {fidelity_text(1 - options.epsilon)}"
     )
     if not _given_flags(options):
         raise QaopError(f"{shortfall}, within the limit on bits. {_remedies(problem, options)}")

@@ -14,6 +14,7 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.limits import MAX_EIGENVALUE_BITS
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._base.progress import notes
+from qaop_qasm._base.text import fidelity_text
 from qaop_qasm._circuits.modules.estimation.grid import Grid, tune_grid
 from qaop_qasm._circuits.modules.estimation.leakage import prediction_from
 from qaop_qasm._circuits.modules.pca.angle import Angle, Cutoff, choose_angle
@@ -109,7 +110,7 @@ def _chances(spectrum: Floats, grid: Grid) -> Floats:
 def _report_shortfall(
     spectrum: Floats, k: int, options: CircuitOptions, prediction: Prediction
 ) -> None:
-    shortfall = f"quantum_pca reaches only fidelity {prediction.fidelity:.12g}"
+    shortfall = f"quantum_pca reaches only fidelity {fidelity_text(prediction.fidelity)}"
     given = ["--" + name.replace("_", "-") for name in _SETTINGS if getattr(options, name)]
     if given:
         notes.warning("%s. Leave out or change %s.", shortfall, " or ".join(given))

@@ -10,6 +10,7 @@ from qaop_qasm._base.arrays import Complexes, Floats, padded
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._base.progress import notes
+from qaop_qasm._base.text import fidelity_text
 from qaop_qasm._circuits.modules.estimation.grid import Grid
 from qaop_qasm._circuits.modules.estimation.leakage import FlagRotation, gains, prediction_from
 from qaop_qasm._circuits.modules.preparation.angles import angle_bits_for, rounded_amplitudes
@@ -158,8 +159,8 @@ def _check_rho(exact_amplitudes: tuple[ExactAmplitude, ...], rho: float | None) 
 
 def _report_shortfall(problem: Problem, options: CircuitOptions, prediction: Prediction) -> None:
     shortfall = (
-        f"The paper form's noiseless fidelity reaches only {prediction.fidelity:.12g}, "
-        f"short of 1 - ε = {1 - options.epsilon:.12g}"
+        f"The paper form's noiseless fidelity reaches only {fidelity_text(prediction.fidelity)}, "
+        f"short of 1 - ε = {fidelity_text(1 - options.epsilon)}"
     )
     given = ["--" + name.replace("_", "-") for name in _SETTINGS if getattr(options, name)]
     if given:
