@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator, Sequence
 
 from qaop_qasm._base.options import CircuitOptions, ProblemOptions
 from qaop_qasm._base.unused_options import given, joined, warn_of_unused
-from qaop_qasm._circuits.forms.hardware import HardwareForm
 from qaop_qasm._circuits.forms.registry import FORMS, form_named
 
 Setting = str | tuple[str, ...]
@@ -77,7 +76,7 @@ def _unused_in_iteration(
     form = form_named(options.form)
     by_users: dict[tuple[str, ...], list[str]] = {}
     for name in sorted(candidates - form.options):
-        users = tuple(title for title, other in FORMS.items() if name in other.options)
+        users = tuple(other for other in FORMS if name in form_named(other).options)
         by_users.setdefault(users, []).append(name)
     for users, names in by_users.items():
         home = f"with --form {joined(users, 'or')}" if users else "on a single --module"
@@ -87,7 +86,7 @@ def _unused_in_iteration(
         yield taken & {"projection_bits"}, "with --chain fused, which has no register B"
     # Fusing one iteration still drops register B, or moves the clamp if ρ is given.
     is_plain = not (options.projection_bits or options.rho)
-    is_fused_anyway = isinstance(form, HardwareForm) and is_plain
+    is_fused_anyway = options.form == "hardware" and is_plain
     if problem.iterations == 1 and (options.chain == "dynamic" or is_fused_anyway):
         yield taken & {"chain"}, "on a circuit of one iteration"
 

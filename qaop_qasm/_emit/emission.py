@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.options import CircuitOptions, DeviceOptions
@@ -10,13 +11,13 @@ from qaop_qasm._base.progress import notes, working
 from qaop_qasm._circuits.forms.registry import form_named
 from qaop_qasm._circuits.registry import MODULES, module_named
 from qaop_qasm._emit.advice import note_cost_of_raw_data
-from qaop_qasm._emit.tailoring import tailored_iteration
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.program import PortableProgram
-from qaop_qasm._targets.compilation.compiled import CompiledProgram
-from qaop_qasm._targets.compilation.compiler import compile_program
 from qaop_qasm._targets.registry import open_target, target_options
 from qaop_qasm.protocol import Target, TargetOptions
+
+if TYPE_CHECKING:
+    from qaop_qasm._targets.compilation.compiled import CompiledProgram
 
 ALL = "all"
 
@@ -37,7 +38,7 @@ class ProgramSet:
     programs: Mapping[str, PortableProgram]
     target_name: str | None = None
     target_options: TargetOptions = TargetOptions()
-    target_programs: Mapping[str, Callable[[], CompiledProgram]] = field(default_factory=dict)
+    target_programs: Mapping[str, Callable[[], "CompiledProgram"]] = field(default_factory=dict)
     stored: bool = False
     edited: frozenset[str] = frozenset()
 
@@ -51,19 +52,21 @@ class ProgramSet:
             )
         return name
 
-    def target_program(self, name: str) -> CompiledProgram | None:
+    def target_program(self, name: str) -> "CompiledProgram | None":
         """The module's text for the emission's own target, if there is one."""
         return self.target_programs[name]() if name in self.target_programs else None
 
-    def compiled_for(self, name: str, target: Target, *, checked: bool = False) -> CompiledProgram:
+    def compiled_for(
+        self, name: str, target: Target, *, checked: bool = False
+    ) -> "CompiledProgram":
         kept = (
             self.target_program(name) if target.name == self.target_name and not checked else None
         )
         if kept and _dialect(kept.target) == _dialect(target):
             return replace(kept, target=target)
         if name == "iteration" and not self.stored:
-            return tailored_iteration(self.problem, self.options, target, checked=checked)[1]
-        return compile_program(self.programs[name], target, checked=checked)
+            return _tailored(self.problem, self.options, target, checked=checked)[1]
+        return _compiled(self.programs[name], target, checked=checked)
 
 
 def emission_target(
@@ -95,11 +98,11 @@ def emit(
         for name, module in builders.items():
             try:
                 if target and name == "iteration":
-                    programs[name], compiled[name] = tailored_iteration(problem, options, target)
+                    programs[name], compiled[name] = _tailored(problem, options, target)
                 else:
                     programs[name] = module.program(problem, options)
                     if target:
-                        compiled[name] = compile_program(programs[name], target)
+                        compiled[name] = _compiled(programs[name], target)
             except QaopError as error:
                 if name in asked:
                     raise
@@ -122,6 +125,22 @@ def emit(
             if program.circuit is not None
         },
     )
+
+
+def _tailored(
+    problem: Problem, options: CircuitOptions, target: Target, *, checked: bool = False
+) -> tuple[PortableProgram, "CompiledProgram"]:
+    from qaop_qasm._emit.tailoring import tailored_iteration  # Portable text needs no Qiskit.
+
+    return tailored_iteration(problem, options, target, checked=checked)
+
+
+def _compiled(
+    program: PortableProgram, target: Target, *, checked: bool = False
+) -> "CompiledProgram":
+    from qaop_qasm._targets.compilation.compiler import compile_program
+
+    return compile_program(program, target, checked=checked)
 
 
 def _dialect(target: Target) -> object:

@@ -63,7 +63,7 @@ class LoadingForm(Form):
 
 
 def test_a_registered_form_is_emitted_verified_run_and_compared(monkeypatch, tmp_path):
-    monkeypatch.setitem(FORMS, "toy", LoadingForm())
+    monkeypatch.setitem(FORMS, "toy", f"{__name__}:LoadingForm")
     classical = qaop_qasm.fit(DATA, lambda2=1)
     baseline = classical.beta.sum() ** 2 / 4
     qaop_qasm.emit(DATA, lambda2=1, form="toy").save(tmp_path / "emitted")
