@@ -7,12 +7,13 @@ calibration link from outside the endpoint, and take seconds to import.
 import json
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
-from typing import Any
+from typing import Any, Self
 
 import boto3
+import botocore.session
 from botocore import exceptions
 from botocore.config import Config
 
@@ -37,20 +38,44 @@ _NEVER_SENT = (
 
 
 class Cloud:
-    """An AWS account, with credentials from boto3's usual places."""
+    """An AWS account, by default with credentials from boto3's usual places.
 
-    def __init__(self, session: Any = None, bucket: str | None = None) -> None:
+    Args:
+        endpoints: Braket's address in each region where the user has chosen one.
+    """
+
+    def __init__(
+        self,
+        session: Any = None,
+        bucket: str | None = None,
+        endpoints: Mapping[str, str] | None = None,
+    ) -> None:
         with self._explained("read the AWS configuration"):
             self._session = session or boto3.Session(region_name=os.environ.get("AWS_REGION"))
         self._bucket = bucket or os.environ.get("AMZN_BRAKET_OUT_S3_BUCKET")
+        self._endpoints = endpoints or {}
         self._clients: dict[tuple[str, str, int], Any] = {}
         self._default_buckets: dict[str, str] = {}
         self._account: str | None = None
 
+    @classmethod
+    def of_device(cls, device: Any) -> Self:
+        """The account, region and address to which an ``AwsDevice`` would send its own tasks.
+
+        Those are its Braket client's, which need not have come from its boto3 session.
+        """
+        session, client = device.aws_session.boto_session, device.aws_session.braket_client
+        region, credentials = client.meta.region_name, client._get_credentials()
+        if credentials is not session.get_credentials():
+            core = botocore.session.get_session()
+            core._credentials = credentials  # The object itself, so that it can still be renewed.
+            session = boto3.Session(botocore_session=core, region_name=region)
+        return cls(session, device.aws_session._default_bucket, {region: client.meta.endpoint_url})
+
     @property
     def simulator_region(self) -> str:
         usual: str = self._session.region_name
-        return usual if usual in SIMULATOR_REGIONS else SIMULATOR_REGIONS[0]
+        return usual if usual in (*SIMULATOR_REGIONS, *self._endpoints) else SIMULATOR_REGIONS[0]
 
     def account(self, region: str) -> str:
         """The number of the account that the credentials belong to, asked in that region."""
@@ -132,10 +157,11 @@ class Cloud:
             # Braket words a device's properties to suit the schema version that the client names.
             agent = f"BraketSchemas/{version('amazon-braket-schemas')} qaop-qasm/{VERSION}"
             retries = {"mode": "standard", "total_max_attempts": attempts}
+            endpoint = self._endpoints.get(region) or os.environ.get("BRAKET_ENDPOINT")
             self._clients[service, region, attempts] = self._session.client(
                 service,
                 region_name=region,
-                endpoint_url=os.environ.get("BRAKET_ENDPOINT") if service == "braket" else None,
+                endpoint_url=endpoint if service == "braket" else None,
                 config=Config(user_agent_extra=agent, retries=retries, **_TIMEOUTS),
             )
         return self._clients[service, region, attempts]

@@ -77,8 +77,7 @@ class BraketProvider(Provider):
         from .cloud import Cloud
         from .live import LiveDevice
 
-        session = device.aws_session
-        cloud = Cloud(session.boto_session, session._default_bucket)
+        cloud = Cloud.of_device(device)
         return LiveDevice(catalog.name_of(device.arn), device.arn, options, cloud)
 
 

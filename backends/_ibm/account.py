@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from qiskit_ibm_runtime import QiskitRuntimeService
 from qiskit_ibm_runtime.exceptions import IBMInputValueError
+from qiskit_ibm_runtime.ibm_backend import IBMRetiredBackend
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm.protocol import JobMissingError, OutOfReachError, TemporaryError
@@ -102,12 +103,12 @@ class Account:
 
     def pays_unasked(self, backend: Any) -> bool:
         """Whether the SDK chose the backend's instance, and chose one that is not free."""
-        pricing = self._instances.get(backend._instance, {}).get("pricing_type")
+        pricing = self._instances.get(crn_of(backend), {}).get("pricing_type")
         return not self._service._default_instance and pricing not in _FREE
 
     def instance_of(self, backend: Any) -> str:
         """The instance that a backend's jobs are billed to, with its plan."""
-        if instance := self._instances.get(backend._instance):
+        if instance := self._instances.get(crn_of(backend)):
             return self.quoted(f"instance {instance['name']} ({instance['plan']} plan)")
         return "the account's instance"
 
@@ -173,6 +174,23 @@ class Account:
                     "so a paid one might be used where a free one would do. Try again later, or "
                     "name one in QISKIT_IBM_INSTANCE."
                 )
+
+
+def crn_of(backend: Any) -> str:
+    """The instance that is billed for whatever the backend's client sends."""
+    return str(backend._api_client._instance)
+
+
+def check_is_processor(backend: Any) -> None:
+    if isinstance(backend, IBMRetiredBackend):
+        raise QaopError(
+            f"{backend.name} has been retired. `qaop targets --live` lists the devices."
+        )
+    # A mock returns random data. The SDK forgets ``is_mock`` when it copies a backend.
+    if backend.is_mock or backend.name.startswith("mock_") or backend.configuration().simulator:
+        raise QaopError(
+            f"{backend.name} is not a quantum processor. Use one, or a local ibm:fake_ model."
+        )
 
 
 def _unless(request: Callable[..., _T], *expected: int, **arguments: object) -> _T | None:

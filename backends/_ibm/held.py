@@ -16,6 +16,7 @@ from qaop_qasm.protocol import Counts, Target, TargetOptions
 
 from .._aer import provider as aer
 from .._simulation.trajectories import aer_counts, check_affordable
+from .account import check_is_processor
 from .calibration import Calibration, GateCalibration, QubitCalibration
 from .catalogue import calibration_of_fake, fake_calibration, fake_folders
 from .live import LiveTarget
@@ -26,8 +27,7 @@ _GATES = {"id", "rz", "sx", "x", "cz", "cx", "ecr", "reset"}
 
 def adopt(backend: Any, options: TargetOptions) -> Target:
     if isinstance(backend, IBMBackend):
-        if backend.is_mock or backend.configuration().simulator:
-            raise QaopError(f"{backend.name} is not a quantum processor. Pass one, or a fake.")
+        check_is_processor(backend)
         return LiveTarget(f"ibm:{backend.name}", options, backend)
     if isinstance(backend, FakeBackendV2):
         return _fake(backend, options)

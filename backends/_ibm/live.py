@@ -88,7 +88,9 @@ class LiveTarget(IbmTarget, RemoteTarget):
 
     def job_destination(self) -> str:
         """The CRN of the instance that pays."""
-        return str(self._backend._instance)
+        from .account import crn_of
+
+        return crn_of(self._backend)
 
     @contextmanager
     def at(self, destination: str | None) -> Iterator[None]:
@@ -121,6 +123,11 @@ class LiveTarget(IbmTarget, RemoteTarget):
         self, programs: Sequence[str], shots: int, token: str, ceiling: Cost | None = None
     ) -> str:
         try:
+            if self._instance not in (None, self.job_destination()):
+                raise QaopError(
+                    f"The job is meant for another instance, and {self.name} now bills "
+                    f"{self._account.instance_of(self._backend)}. Choose it in QISKIT_IBM_INSTANCE."
+                )
             super().validate(programs, shots)
             if len(self.batches(programs, shots)) > 1:
                 raise QaopError(f"This is too much for one job on {self.name}. Use fewer shots.")
@@ -188,11 +195,10 @@ class LiveTarget(IbmTarget, RemoteTarget):
 
     @cached_property
     def _backend(self) -> Any:
+        from .account import check_is_processor
+
         backend = self._open_backend() if self._held is None else self._held
-        if backend.is_mock or backend.configuration().simulator:
-            raise QaopError(
-                f"{self.name} is not a quantum processor. Name one, or a local ibm:fake_ model."
-            )
+        check_is_processor(backend)
         return backend
 
     def _open_backend(self) -> Any:

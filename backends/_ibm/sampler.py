@@ -9,7 +9,6 @@ from qiskit.qpy import QPY_VERSION
 from qiskit_ibm_runtime import Executor, Sampler
 from qiskit_ibm_runtime.executor_sampler.prepare import prepare
 from qiskit_ibm_runtime.json import SERVICE_MAX_SUPPORTED_QPY_VERSION
-from qiskit_ibm_runtime.options_models.converters import to_runtime_options
 from qiskit_ibm_runtime.quantum_program.params_converters import QUANTUM_PROGRAM_PARAMS_CONVERTERS
 
 from qaop_qasm._base.errors import QaopError
@@ -80,21 +79,33 @@ class JobRequest:
                 ) from None
 
     def send(self, tag: str, most_seconds: int | None) -> str:
-        """The new job's id. ``NotSubmittedError`` means that there is certainly no job."""
-        with self._account.asking(self._backend._api_client) as transport:
+        """The new job's id. ``NotSubmittedError`` means that there is certainly no job.
+
+        The request goes through the backend's own client, which belongs to one instance. The
+        SDK's service would look the backend up again by name, and use its default instance.
+        """
+        client = self._backend._api_client
+        with self._account.asking(client) as transport:
             try:
                 program, options = self._prepared(
                     self._options | {"environment": {"job_tags": [tag]}}
                 )
-                job = self._backend.service._run(
+                reply = client.program_run(
                     program_id=Executor._PROGRAM_ID,
-                    options=to_runtime_options(options.environment, self._backend, most_seconds),
-                    inputs=_encoded(program, options),
+                    backend_name=self._backend.name,
+                    params=_encoded(program, options),
+                    image=options.environment.image,
+                    log_level=options.environment.log_level,
+                    session_id=None,
+                    job_tags=[tag],
+                    max_execution_time=most_seconds,
                     calibration_id=self._backend.calibration_id,
                 )
-                return str(job.job_id())
+                if not reply["id"]:
+                    raise QaopError("IBM Quantum's reply named no job.")
+                return str(reply["id"])
             except Exception as error:
-                return self._salvage(error, transport)
+                raise self._failure(error, transport) from None
 
     def _prepared(self, choices: dict[str, Any]) -> tuple[Any, Any]:
         """What ``Sampler.run`` would hand to the executor, and the executor's options."""
@@ -106,17 +117,12 @@ class JobRequest:
                 item.circuit = _without_unused(item.circuit, circuit)
         return program, options
 
-    def _salvage(self, error: Exception, transport: Transport) -> str:
+    def _failure(self, error: Exception, transport: Transport) -> QaopError:
         answer, reason = transport.answer, str(self._account.explain(error))
-        if answer is None:
-            if not transport.creating:
-                raise NotSubmittedError(reason)
-        elif _is_refusal(answer):
-            raise NotSubmittedError(reason)
-        elif answer.ok and (job := _id_in(answer)):
-            return job
+        if not transport.creating or (answer is not None and _is_refusal(answer)):
+            return NotSubmittedError(reason)
         # The usual advice, to try again, must not be given here.
-        raise QaopError(f"{reason.partition('. ')[0].rstrip('.')} while the job was being sent.")
+        return QaopError(f"{reason.partition('. ')[0].rstrip('.')} while the job was being sent.")
 
 
 def _encoded(program: Any, options: Any) -> dict[str, Any]:
@@ -148,10 +154,3 @@ def _on_whole_device(circuit: QuantumCircuit, width: int) -> QuantumCircuit:
     """The form that Qiskit's transpiler gives, which the scheduling passes require."""
     registers = QuantumRegister(width, "q"), ClassicalRegister(circuit.num_clbits, REGISTER)
     return QuantumCircuit(*registers).compose(circuit, range(circuit.num_qubits))
-
-
-def _id_in(answer: Any) -> str | None:
-    try:
-        return str(answer.json()["id"] or "")
-    except (ValueError, LookupError, TypeError):
-        return None

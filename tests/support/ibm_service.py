@@ -68,7 +68,6 @@ class IbmService(Service):
             the path).
     """
 
-    target = "ibm:ibm_kingston"
     secrets = (_KEY, _SIGNATURE, "stand-in-refresh-token", _OTHER_KEY, _OTHER_SIGNATURE)
 
     def __init__(self):
@@ -86,7 +85,7 @@ class IbmService(Service):
         }
         self.other_account = {"QISKIT_IBM_TOKEN": _OTHER_KEY, "QISKIT_IBM_INSTANCE": crn_of("far")}
         self.other_place = {"QISKIT_IBM_INSTANCE": crn_of("paid")}
-        self.devices = {f"ibm_{city}": StandInDevice(city) for city in ("kingston", "berlin")}
+        self.serve("kingston", "berlin")
         self.instances = {"lab": "open", "paid": "premium"}
         self.device_status = "active"
         self.limit = 600
@@ -120,15 +119,19 @@ class IbmService(Service):
             return self._job_route(method, parts[2:], parse_qs(address.query), body, crn)
         return self._device_route(parts[1:])
 
+    def serve(self, *cities):
+        """Offer the devices of these fakes, and make the first one the ``target``."""
+        self.devices = {f"ibm_{city}": StandInDevice(city) for city in cities}
+        self.target = f"ibm:ibm_{cities[0]}"
+
     def shrink(self):
         """Serve one device of five qubits, which is far quicker to load than a Heron."""
-        self.devices, self.target = {"ibm_manila": StandInDevice("manila")}, "ibm:ibm_manila"
+        self.serve("manila")
 
     def slow_down(self):
         """Serve a small, good device whose shots are so slow that a job's own 2 s hardly count."""
-        device, self.target = StandInDevice("athens"), "ibm:ibm_athens"
-        device.configuration["default_rep_delay"] = 20_000
-        self.devices = {"ibm_athens": device}
+        self.serve("athens")
+        self.devices["ibm_athens"].configuration["default_rep_delay"] = 20_000
 
     def lose_result(self, job):
         self._settled(job)

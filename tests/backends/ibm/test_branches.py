@@ -20,7 +20,7 @@ READ_TWO = THREE + "qubit[3] q; bit[2] m; bit r; x q[0]; m = measure q[0:1];"
     ],
     ids=["2", "3"],
 )
-def test_a_test_of_a_register_is_sent_as_one_condition(service, device, text, tmp_path):
+def test_a_test_of_a_register_is_sent_as_one_condition(service, heron, device, text, tmp_path):
     programs = [text_for(device, loaded(text, tmp_path))]
     device.validate(programs, 200)
     job = device.submit(programs, 200, "tag")
@@ -44,7 +44,7 @@ def test_a_test_of_a_register_is_sent_as_one_condition(service, device, text, tm
 def test_a_banned_branch_is_refused_by_a_device_and_warned_of_by_a_model(
     service, device, body, what, tmp_path, caplog
 ):
-    model = open_target("ibm:fake_kingston")
+    model = open_target("ibm:fake_manila")
     text = READ_TWO + f"if (m[0]) {{ x q[2]; }} else {{ {body} }} m[0] = measure q[0];"
     programs = [text_for(model, loaded(text, tmp_path))]
     with pytest.raises(QaopError, match=f"takes no {what} inside an if"):

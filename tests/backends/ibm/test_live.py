@@ -57,7 +57,7 @@ def test_a_job_is_followed_from_a_new_target_and_decoded_offline(service, device
     ("iterations", "chain", "fractional"), [(1, "static", True), (2, "dynamic", False)]
 )
 def test_each_compiled_text_reads_back_as_what_was_submitted(
-    service, iterations, chain, fractional
+    service, heron, iterations, chain, fractional
 ):
     device = open_target(service.target, TargetOptions(fractional_gates=fractional))
     problem = problem_with([1, 0.3, 0.1], iterations=iterations)
@@ -76,6 +76,7 @@ def test_each_compiled_text_reads_back_as_what_was_submitted(
 
 @pytest.mark.parametrize("fractional", [False, True])
 def test_decoupling_and_twirling_reach_the_device_and_change_no_outcome(service, fractional):
+    service.serve("kingston" if fractional else "manila")
     options = TargetOptions(dynamical_decoupling=True, twirling=True, fractional_gates=fractional)
     device = open_target(service.target, options)
     [counts] = run(device, [text := text_for(device, lopsided())], 3000)
@@ -101,7 +102,8 @@ def test_a_choice_that_the_client_cannot_apply_is_refused_early(service, choice,
         device.validate([text_for(device, circuit)], 100)
 
 
-def test_the_twin_models_the_live_calibration(service, device, program):
+def test_the_twin_models_the_live_calibration(service, heron, device, heron_program):
+    program = heron_program
     used = operations_of(open_target("ibm:fake_kingston").read(program))[-1].qubits[0]
     service.devices["ibm_kingston"].break_qubit(used)
     with pytest.raises(NotSubmittedError, match=f"Qubit {used} is faulty"):
@@ -119,7 +121,7 @@ def test_the_twin_models_the_live_calibration(service, device, program):
     assert run(device, [text_for(device, lopsided())], 10)
 
 
-def test_the_twin_misreads_0_and_1_at_their_own_rates(service, device):
+def test_the_twin_has_each_assignment_error_at_its_own_rate(service, heron, device):
     rates = {r["name"]: r["value"] for r in service.devices["ibm_kingston"].properties["qubits"][0]}
     zero, one = device.twin().probabilities(
         [f"bit[1] c; {gate} c[0] = measure $0;" for gate in ("", "x $0;")]
@@ -174,7 +176,7 @@ def test_a_ceiling_is_passed_on_and_never_rounded_up(service, device, program):
 def test_a_long_wait_is_followed_by_a_new_calibration(service, device, program, monkeypatch):
     job = device.submit([program], 10, "tag")
     label = device.read(program).get_instructions("measure")[0].qubits[0]._index
-    service.devices["ibm_kingston"].break_qubit(label)
+    service.devices["ibm_manila"].break_qubit(label)
     monkeypatch.setattr("qaop_qasm.backends._freshness._FRESH_SECONDS", 0)
     device.status(job)
     assert label not in [qubit.label for qubit in device.device.qubits]
@@ -242,9 +244,9 @@ def test_circuits_go_in_a_version_of_qpy_that_the_service_takes(service, device,
     assert sent["qpy_version"] == SERVICE_MAX_SUPPORTED_QPY_VERSION
 
 
-def test_the_live_list_has_status_and_queue(service, device, program):
+def test_the_live_list_has_status_and_queue(service, heron, device, heron_program):
     service.hold = True
-    device.submit([program], 10, "tag")
+    device.submit([heron_program], 10, "tag")
     rows = [row for row in providers()["ibm"].listings(True) if row.kind == "hardware"]
     assert [(row.name, row.qubits, row.status, row.queue) for row in rows] == [
         ("ibm:ibm_berlin", 120, "online", 0),
@@ -261,7 +263,7 @@ def test_the_live_list_has_status_and_queue(service, device, program):
         ("ibm:ibm_boston", "ibm:fake_boston models it"),
     ],
 )
-def test_a_device_that_is_not_there_gets_advice(service, monkeypatch, signed_in, name, hint):
+def test_a_device_that_is_not_there_gets_advice(service, heron, monkeypatch, signed_in, name, hint):
     if not signed_in:
         monkeypatch.delenv("QISKIT_IBM_TOKEN")
     with pytest.raises(QaopError) as refusal:

@@ -200,12 +200,12 @@ def test_the_price_is_ibms_formula(kingston):
     assert cost.dollars is None and "250 microseconds" in cost.basis
 
 
-def test_a_snapshot_gives_the_same_model(kingston, program, tmp_path):
+def test_a_snapshot_gives_the_same_model(kingston, heron_program, tmp_path):
     write_snapshot(kingston, tmp_path / "device.json")
     model = open_target(tmp_path / "device.json")
     assert (model.name, model.kind) == ("ibm:model_of_fake_kingston_2026-04-15", "noisy simulator")
     assert model.device == kingston.device
-    assert model.sample([program], 500, 3) == kingston.sample([program], 500, 3)
+    assert model.sample([heron_program], 500, 3) == kingston.sample([heron_program], 500, 3)
 
 
 @pytest.mark.parametrize(

@@ -53,6 +53,7 @@ def test_an_unanswered_request_is_sent_once_and_left_open(
     [
         *(error(code, 9999, "Trouble") for code in (408, 409, 502, 503, 504, 524)),
         Reply(b'{"id": "d2'),
+        Reply({"id": None}),
         Reply(b"", 307, {"Location": "/experimental/jobs"}),
     ],
     ids=lambda reply: reply.status,
@@ -63,7 +64,7 @@ def test_an_unclear_reply_proves_nothing(service, device, program, refusal, repl
     assert len(creations(service)) == 1
 
 
-def test_an_id_is_kept_though_the_client_trips_over_the_rest(service, device, program):
+def test_an_id_is_all_that_a_reply_needs(service, device, program):
     service.overrides["POST", "jobs"] = Reply({"id": "d2job"})
     assert device.submit([program], 10, "tag") == "d2job"
 
@@ -75,7 +76,7 @@ def test_an_id_is_kept_though_the_client_trips_over_the_rest(service, device, pr
         ("expired_token", "refused the credentials"),
         ("bad_credentials", "refused the credentials"),
         ("quota", "instance lab (open plan) has used up its quota"),
-        ("offline", "ibm:ibm_kingston is offline"),
+        ("offline", "ibm:ibm_manila is offline"),
     ],
 )
 def test_a_refusal_says_why_and_that_no_job_exists(
