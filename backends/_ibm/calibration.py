@@ -1,10 +1,11 @@
 """What a device can do and how well, boiled down from IBM's configuration and properties."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, PositiveInt, ValidationError, model_validator
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import Record
@@ -43,12 +44,18 @@ class GateCalibration(Record):
 
 
 class Calibration(Record):
-    """A device at one time, without its faulty qubits and dead couplers. Snapshots store this."""
+    """A device at one time, without its faulty qubits and dead couplers. Snapshots store this.
+
+    Attributes:
+        dt: The seconds in a tick of its clock.
+        alignment: A pulse or a measurement can start only at a multiple of this many ticks.
+    """
 
     backend: Annotated[str, Field(pattern=r"^[\w.-]{1,100}$")]
     calibrated: Annotated[str, Field(pattern=r"^\d{4}-\d\d-\d\d[\w:.+ -]*$")] | None = None
     repetition_delay: Seconds
     dt: Seconds | None = None
+    alignment: PositiveInt = 1
     control_flow: tuple[str, ...] = ()
     qubits: Annotated[tuple[QubitCalibration, ...], Field(min_length=1)]
     gates: tuple[GateCalibration, ...]
@@ -72,7 +79,10 @@ class Calibration(Record):
             raise QaopError("The IBM snapshot is damaged. Save it again.") from error
 
     def snapshot(self) -> dict[str, Any]:
-        return {_SNAPSHOT_KEY: self.model_dump(mode="json", exclude=None if self.dt else {"dt"})}
+        # A snapshot that came without these is saved again as it came.
+        usual = {"dt": None, "alignment": 1}
+        omitted = {name for name, value in usual.items() if getattr(self, name) == value}
+        return {_SNAPSHOT_KEY: self.model_dump(mode="json", exclude=omitted)}
 
     @cached_property
     def qubit(self) -> dict[int, QubitCalibration]:
@@ -167,11 +177,15 @@ def calibration_from(
     }
     date = properties.get("last_update_date")
     delay, dt = configuration.get("default_rep_delay"), configuration.get("dt")
+    timing = configuration.get("timing_constraints") or {}
     return Calibration(
         backend=name,
         calibrated=date if date is None or isinstance(date, str) else date.isoformat(),
         repetition_delay=(_USUAL_REPETITION_DELAY_US if delay is None else delay) * _SECONDS["us"],
         dt=dt * _SECONDS["ns"] if dt else None,
+        alignment=math.lcm(
+            timing.get("pulse_alignment") or 1, timing.get("acquire_alignment") or 1
+        ),
         control_flow=tuple(flow for flow in _CONTROL_FLOW if flow in instructions),
         qubits=tuple(qubits.values()),
         gates=tuple(

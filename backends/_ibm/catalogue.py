@@ -12,8 +12,14 @@ from qaop_qasm.protocol import Kind, Listing
 
 from .calibration import FRACTIONAL_GATES, Calibration, calibration_from
 
-# As of mid-2026. Any other name is tried at the service.
-IN_SERVICE = ("aachen", "berlin", "boston", "fez", "kingston", "marrakesh", "miami", "pittsburgh")
+# As of December 2026. Any other name is tried at the service.
+_WITH_FAKE = ("aachen", "berlin", "boston", "fez", "kingston", "marrakesh", "miami", "pittsburgh")
+# What a fake's configuration would say, for the devices that have no fake.
+_WITHOUT_FAKE = {
+    "chicago": {"n_qubits": 120, "processor_type": {"family": "Nighthawk"}},
+    "phoenix": {"n_qubits": 120, "processor_type": {"family": "Nighthawk", "revision": 2}},
+}
+IN_SERVICE = tuple(sorted([*_WITH_FAKE, *_WITHOUT_FAKE]))
 _INVENTED = ("fractional", "nighthawk")
 
 
@@ -87,7 +93,9 @@ def closest(name: str) -> str:
     """A sentence, led by a space, with the target that a wrong name may have meant."""
     wanted = name.partition(":")[2].lower()
     city = wanted.removeprefix("fake").removeprefix("ibm").strip("_-")
-    for close in get_close_matches(city, fake_folders(), n=1):
+    for close in get_close_matches(city, [*fake_folders(), *_WITHOUT_FAKE], n=1):
+        if close not in fake_folders():
+            return f" Did you mean ibm:ibm_{close}?"
         live = close in IN_SERVICE and not wanted.startswith("fake")
         return f" Did you mean {f'ibm:ibm_{close} or ' if live else ''}ibm:fake_{close}?"
     return ""
@@ -97,7 +105,7 @@ def advice(device: str, offered: Collection[str]) -> str:
     """Sentences, led by a space, about a device that could not be opened."""
     city = device.partition("_")[2]
     if city in IN_SERVICE:
-        return f" ibm:fake_{city} models it without an account."
+        return f" ibm:fake_{city} models it without an account." if city in _WITH_FAKE else ""
     if city in fake_folders() and city not in _INVENTED:
         instead = f", or run on ibm:{min(offered)}" if offered else ""
         return f" {device} has been retired: simulate it with ibm:fake_{city}{instead}."
@@ -107,7 +115,7 @@ def advice(device: str, offered: Collection[str]) -> str:
 
 
 def _listing(name: str, kind: Kind, city: str, lead: str) -> Listing:
-    configuration = fake_document(city, "conf")
+    configuration = _WITHOUT_FAKE.get(city) or fake_document(city, "conf")
     description = lead + _processor(configuration)
     return Listing(name=name, kind=kind, qubits=configuration["n_qubits"], description=description)
 

@@ -1,5 +1,6 @@
 """The SDK's failures as one clear line each. Its own wording can hold a credential."""
 
+import json
 import re
 from typing import Any
 
@@ -75,6 +76,13 @@ def quoted(text: object, key: str) -> str:
     return " ".join(one_line(_CREDENTIAL.sub("[hidden]", words)).split())[:_LONGEST_QUOTE]
 
 
+def cause_in(report: str) -> str:
+    """The cause in a failed job's result, which may be an error in JSON, a traceback or a line."""
+    if "Traceback" in report:
+        return report.strip().splitlines()[-1]
+    return _reason(report) or report
+
+
 def _refusal(response: Any, key: str, *, signing_in: bool) -> QaopError:
     code = response.status_code
     if code == 429:
@@ -86,16 +94,16 @@ def _refusal(response: Any, key: str, *, signing_in: bool) -> QaopError:
     if code == 401 or signing_in:
         return QaopError(_REFUSED)
     # Without the key to look for, the service's words cannot be made safe.
-    reason = quoted(_reason(response), key).rstrip(".") if key else ""
+    reason = quoted(_reason(response.text), key).rstrip(".") if key else ""
     return QaopError(
         f"IBM Quantum refused the request (HTTP {code}){f': {reason}' if reason else ''}. "
         "Check the instance's plan, limits and access on the IBM Quantum Platform."
     )
 
 
-def _reason(response: Any) -> str:
+def _reason(text: str) -> str:
     try:
-        body = response.json()
+        body = json.loads(text)
         first = body["errors"][0] if "errors" in body else body["error"]
         return f"{first['message']} {first.get('solution', '')}"
     except (ValueError, LookupError, TypeError):

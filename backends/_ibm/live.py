@@ -25,6 +25,7 @@ from qaop_qasm.protocol import (
 
 from .._freshness import Freshness
 from . import rules
+from .billing import bill_of, time_left
 from .calibration import Calibration, calibration_from
 from .catalogue import IN_SERVICE, advice
 from .target import IbmTarget, ModelTarget, gates_chosen, model_name
@@ -68,7 +69,7 @@ class LiveTarget(IbmTarget, RemoteTarget):
 
     def validate(self, programs: Sequence[str], shots: int) -> None:
         super().validate(programs, shots)
-        self._request(programs, shots).rehearse()
+        self._request(programs, shots).check_options()
         self._check_ready()
 
     def price(self, programs: Sequence[str], shots: int) -> Cost:
@@ -108,11 +109,10 @@ class LiveTarget(IbmTarget, RemoteTarget):
                 f"No instance is named, so {self.name} is billed to {payer}, which is not free. "
                 "QISKIT_IBM_INSTANCE chooses another."
             )
-        limit = usage.get("usage_limit_seconds") or usage.get("usage_allocation_seconds")
-        left = max(limit - usage.get("usage_consumed_seconds", 0), 0) if limit else math.inf
+        left, words = time_left(usage)
         if left < (needed := shared.qpu_seconds or 0):
             found.append(
-                f"IBM's {payer} has {left:g} s of QPU time left, and these jobs need {needed:g} s. "
+                f"IBM's {payer} has {words} left, and these jobs need {needed:g} s. "
                 "They may be refused, stopped or left waiting."
             )
         if status["operational"] and not _is_running_jobs(status):
@@ -165,6 +165,8 @@ class LiveTarget(IbmTarget, RemoteTarget):
             return JobStatus(state="queued", detail=self._account.quoted(f"IBM reports {word}."))
         if word.lower() == "queued":
             detail = detail or self._delay(client)
+        if word.lower() == "failed" and not state.get("reason"):
+            detail = f"{self._reported_failure(client, job)} {detail}".rstrip()
         return JobStatus(state=_STATES[word.lower()], detail=detail)
 
     def download(self, job: str) -> str:
@@ -182,7 +184,7 @@ class LiveTarget(IbmTarget, RemoteTarget):
     def usage(self, job: str) -> Cost | None:
         client, _ = self._account.job(job, self._instance)
         with self._account.asking(client):
-            return _bill(client.job_metadata(job).get("usage") or {})
+            return bill_of(client.job_metadata(job).get("usage") or {})
 
     def cancel(self, job: str) -> None:
         self._account.cancel(job, self._instance)
@@ -255,6 +257,15 @@ class LiveTarget(IbmTarget, RemoteTarget):
                 return f"the device is {self._state_words(status)}"
         return ""
 
+    def _reported_failure(self, client: Any, job: str) -> str:
+        """The cause that a failed job has in place of a result. It has failed all the same."""
+        from .failures import cause_in
+
+        with suppress(QaopError), self._account.asking(client):
+            if cause := self._account.quoted(cause_in(client.job_results(job))):
+                return cause
+        return "IBM gave no reason."
+
     def _state_words(self, status: Mapping[str, Any]) -> str:
         word = self._account.quoted(status["status_msg"]).lower()
         if word == "maintenance":
@@ -292,11 +303,3 @@ class LiveTarget(IbmTarget, RemoteTarget):
 
 def _is_running_jobs(status: Mapping[str, Any]) -> bool:
     return bool(status["operational"]) and status["status_msg"] in ("active", "")
-
-
-def _bill(usage: Mapping[str, Any]) -> Cost | None:
-    seconds, units = usage.get("qpu_charge_time_seconds"), usage.get("value")
-    if usage.get("status", "pending") == "pending" or (seconds is None and units is None):
-        return None
-    basis = "billed by IBM" if units is None else f"billed by IBM as {units:g} resource units"
-    return Cost(qpu_seconds=seconds, basis=basis)

@@ -37,17 +37,19 @@ def lower(operations: Sequence[Operation], calibration: Calibration) -> list[Ope
             # The final measurements stay together, after every gate.
             for qubit in sorted(runs) if step.name == "measure" else step.qubits:
                 finish_run(qubit)
-            lowered.append(_in_whole_dt(step, calibration.dt))
+            lowered.append(_aligned(step, calibration))
     for qubit in sorted(runs):
         finish_run(qubit)
     return lowered
 
 
-def _in_whole_dt(step: Operation, dt: float | None) -> Operation:
-    """A device waits only for whole ticks of its clock."""
-    if step.name != DELAY_IN_SECONDS or not dt:
+def _aligned(step: Operation, calibration: Calibration) -> Operation:
+    """A delay rounded to the nearest time at which the device can start its next pulse."""
+    if step.name not in (DELAY_IN_SECONDS, DELAY_IN_DT) or not calibration.dt:
         return step
-    return Operation(DELAY_IN_DT, step.qubits, (round(step.angles[0] / dt),))
+    ticks = step.angles[0] / calibration.dt if step.name == DELAY_IN_SECONDS else step.angles[0]
+    rounded = round(ticks / calibration.alignment) * calibration.alignment
+    return Operation(DELAY_IN_DT, step.qubits, (rounded,))
 
 
 def _with_native_entanglers(

@@ -19,6 +19,9 @@ from .calibration import FRACTIONAL_GATES, Calibration
 MAX_EXECUTIONS = 10_000_000
 MAX_JOB_SECONDS = 3 * 3600
 JOB_OVERHEAD_SECONDS = 2.0
+# IBM's rule of thumb leaves this out. ibm_phoenix has a repetition delay of 1 microsecond, yet
+# makes at most 109,700 shots a second.
+_SHOT_OVERHEAD_SECONDS = 10e-6
 _MAX_GATES = {"two-qubit": 5_000_000, "rz": 30_000_000, "sx": 20_000_000}
 _MAX_CONTROL_INSTRUCTIONS = 26_800_000
 # What each operation adds to its qubits' load in the control system; the dearest known otherwise.
@@ -108,7 +111,7 @@ def _check_uncalibrated(
 
 
 def _shot_seconds(circuit: QuantumCircuit, calibration: Calibration) -> float:
-    """The circuit's critical path, taking every branch once, plus the delay between shots."""
+    """The circuit's critical path, taking every branch once, plus the time between shots."""
     timed = []
     for step, qubits in all_steps(circuit):
         if step.name == "delay":
@@ -116,7 +119,11 @@ def _shot_seconds(circuit: QuantumCircuit, calibration: Calibration) -> float:
         else:
             seconds = calibration.seconds(step.name, qubits)
         timed.append((qubits, seconds))
-    return critical_path(timed) + calibration.repetition_delay
+    return critical_path(timed) + seconds_between_shots(calibration)
+
+
+def seconds_between_shots(calibration: Calibration) -> float:
+    return calibration.repetition_delay + _SHOT_OVERHEAD_SECONDS
 
 
 def _control_load(circuit: QuantumCircuit) -> int:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import product
 from typing import Any
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
@@ -23,6 +24,7 @@ from .transport import Transport
 # unless it is the one over the instance's limit.
 _REFUSALS = (400, 401, 402, 403, 404, 405, 413, 415, 422, 429)
 _OVER_LIMIT = re.compile(r"usage|limit|quota", re.IGNORECASE)
+_RESETS = "resets qubits"
 
 
 class JobRequest:
@@ -47,6 +49,7 @@ class JobRequest:
                 "skip_reset_qubits": True,  # Pulses can only harm a qubit that is still in |0⟩.
             }
         if choices.twirling:
+            self._circuits = list(map(_without_trailing_gates, self._circuits))
             randomizations, each = twirling_split(shots)
             self._options["twirling"] = {
                 "enable_gates": True,
@@ -57,25 +60,28 @@ class JobRequest:
                 "shots_per_randomization": each,
             }
 
-    def rehearse(self) -> None:
+    def check_options(self) -> None:
         """Apply the decoupling and twirling, as the SDK will, to learn early whether it can."""
         if not self._options:
             return
-        if "twirling" in self._options and any("reset" in c.count_ops() for c in self._circuits):
-            raise QaopError(
-                "IBM's client cannot twirl a program that resets qubits. "
-                "Use --chain static, or drop --twirling."
-            )
+        for option, circuit in product(self._options, self._circuits):
+            if obstacle := _obstacle(circuit, twirled=option == "twirling"):
+                raise QaopError(
+                    f"IBM's client cannot apply {_flag(option)} to a program that {obstacle}. "
+                    f"Leave out {_flag(option)}"
+                    + (", or use --chain static." if obstacle == _RESETS else ".")
+                )
         with self._account.asking(self._backend._api_client):
             # Fetched first, so that a failed request is not blamed on the program.
             _ = self._backend.target
             try:
                 self._prepared(self._options)
             except Exception as error:
-                flags = " and ".join(f"--{name.replace('_', '-')}" for name in self._options)
-                reason = self._account.quoted(getattr(error, "message", error)).rstrip(".")
+                flags = " and ".join(map(_flag, self._options))
+                reason = self._account.quoted(getattr(error, "message", error))
                 raise QaopError(
-                    f"IBM's client cannot apply {flags} to this program: {reason}. Run it without."
+                    f"IBM's client cannot apply {flags} to this program. Leave out {flags}. "
+                    f"The client's own words: {reason}"
                 ) from None
 
     def send(self, tag: str, most_seconds: int | None) -> str:
@@ -123,6 +129,37 @@ class JobRequest:
             return NotSubmittedError(reason)
         # The usual advice, to try again, must not be given here.
         return QaopError(f"{reason.partition('. ')[0].rstrip('.')} while the job was being sent.")
+
+
+def _flag(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
+
+
+def _obstacle(circuit: QuantumCircuit, *, twirled: bool) -> str | None:
+    """What in the circuit is known to rule out twirling, or else dynamical decoupling."""
+    if circuit.has_control_flow_op():
+        return "branches or loops on a measurement"
+    if twirled and "reset" in circuit.count_ops():
+        return _RESETS
+    bits = [step.clbits[0] for step in circuit.data if step.name == "measure"]
+    if twirled and len(set(bits)) < len(bits):
+        return "measures into the same bit twice"
+    return None
+
+
+def _without_trailing_gates(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The client cannot twirl one-qubit gates that end a qubit's wire. They alter no reading."""
+    needed, kept = set(), []
+    for step in reversed(circuit.data):
+        if step.is_standard_gate() and len(step.qubits) == 1 and step.qubits[0] not in needed:
+            continue
+        if step.name not in ("barrier", "delay"):
+            needed.update(step.qubits)
+        kept.append(step)
+    trimmed = circuit.copy_empty_like()
+    for step in reversed(kept):
+        trimmed.append(step)
+    return trimmed
 
 
 def _encoded(program: Any, options: Any) -> dict[str, Any]:

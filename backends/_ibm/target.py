@@ -56,7 +56,7 @@ class IbmTarget(Target):
         return Cost(
             qpu_seconds=sum(self._job_seconds(programs, shots)),
             basis=f"{rules.JOB_OVERHEAD_SECONDS:g} s a job, and for each shot the circuit's "
-            f"duration plus {self.calibration.repetition_delay * 1e6:g} microseconds",
+            f"duration plus {rules.seconds_between_shots(self.calibration) * 1e6:g} microseconds",
         )
 
     def snapshot(self) -> dict[str, Any] | None:

@@ -22,10 +22,15 @@ _MAX_EXECUTIONS = 10_000_000
 
 
 class StandInDevice:
-    """A test may alter ``configuration`` and ``properties`` before the first job."""
+    """A test may alter ``configuration`` and ``properties`` before the first job.
+
+    Attributes:
+        shot_seconds: What each shot is billed, whatever its circuit.
+    """
 
     def __init__(self, city):
         self.city = city
+        self.shot_seconds = 0.00026
 
     @cached_property
     def configuration(self):

@@ -17,7 +17,7 @@ _KEY, _SIGNATURE = "stand-in-api-key-0123456789", "c3RhbmQtaW4tc2lnbmF0dXJl"
 _OTHER_KEY, _OTHER_SIGNATURE = "stand-in-api-key-of-another", "YW5vdGhlci1zaWduYXR1cmU0"
 _SIGNATURES = {_KEY: _SIGNATURE, _OTHER_KEY: _OTHER_SIGNATURE}
 _PRICING = {"open": "free", "premium": "subscription"}
-_SECONDS_A_SHOT = 0.00026
+_SECONDS_IN_A_RESOURCE_UNIT = 60
 
 
 def crn_of(instance):
@@ -49,6 +49,10 @@ class Job:
         return executions(self.program) // len(self.programs)
 
     @property
+    def seconds_needed(self):
+        return round(2 + self.device.shot_seconds * executions(self.program))
+
+    @property
     def status(self):
         return self.state["status"]
 
@@ -64,6 +68,8 @@ class IbmService(Service):
         instances: The plan of each instance, by its name.
         device_status: The word for a device that is up, such as "maintenance".
         limit: Each instance's seconds of QPU time.
+        usage_units: Those in which an instance's usage is reported.
+        failure_report: If set, a failed job gives no reason, and has this text as its result.
         overrides: A Reply, or a function that gives one or raises Drop, by (method, last part of
             the path).
     """
@@ -89,6 +95,8 @@ class IbmService(Service):
         self.instances = {"lab": "open", "paid": "premium"}
         self.device_status = "active"
         self.limit = 600
+        self.usage_units = {"seconds": 1, "ru": _SECONDS_IN_A_RESOURCE_UNIT}
+        self.failure_report = None
         self.overrides = {}
         self._lock = threading.Lock()
 
@@ -176,7 +184,11 @@ class IbmService(Service):
             case "instances", "usage":
                 spent = "quota" in self.faults
                 used = self.limit if spent else sum(job.seconds for job in self.jobs)
-                usage = {"usage_limit_seconds": self.limit, "usage_consumed_seconds": used}
+                usage = {
+                    f"usage_{name}_{unit}": seconds / size
+                    for name, seconds in (("limit", self.limit), ("consumed", used))
+                    for unit, size in self.usage_units.items()
+                }
                 return Reply(usage | {"usage_limit_reached": spent})
         return error(404, 1216, "Not found")
 
@@ -213,7 +225,8 @@ class IbmService(Service):
             case "GET", job, "metrics" if job in jobs:
                 state = "pending" if self._settled(jobs[job])["status"] == "Queued" else "complete"
                 seconds = jobs[job].seconds
-                usage = {"status": state, "qpu_charge_time_seconds": seconds, "value": seconds}
+                units = seconds / _SECONDS_IN_A_RESOURCE_UNIT
+                usage = {"status": state, "qpu_charge_time_seconds": seconds, "value": units}
                 return Reply({"usage": usage})
             case "POST", job, "cancel" if job in jobs:
                 if self._settled(jobs[job])["status"] != "Queued":
@@ -262,11 +275,14 @@ class IbmService(Service):
         faults = job.faults | self.faults
         if "job_cancelled" in faults:
             return {"status": "Cancelled"}
+        if "job_fails" in faults and self.failure_report is not None:
+            job.result = self.failure_report.encode()
+            return {"status": "Failed", "reason": ""}
         if "job_fails" in faults:
             return {"status": "Failed", "reason": FAILURE_REASON, "reason_code": 9701}
         if reason := job.device.objection(job.program):
             return {"status": "Failed", "reason": reason, "reason_code": 1517}
-        needed = round(2 + _SECONDS_A_SHOT * executions(job.program))
+        needed = job.seconds_needed
         job.seconds = min(needed, job.request.get("cost", needed))
         if job.seconds < needed:
             return {"status": "Cancelled", "reason": "RAN TOO LONG", "reason_code": 1305}

@@ -16,6 +16,7 @@ from qaop_qasm.backends._ibm import rules
 from qaop_qasm.protocol import Batch, Cost, NotSubmittedError, TargetOptions
 from tests.support.ibm_programs import agreement, branching, ideal, lopsided, recycling, text_for
 from tests.support.ibm_service import crn_of, error
+from tests.support.own_programs import THREE
 from tests.support.problems import problem_with
 
 
@@ -90,16 +91,49 @@ def test_decoupling_and_twirling_reach_the_device_and_change_no_outcome(service,
 
 
 @pytest.mark.parametrize(
-    ("choice", "circuit", "message"),
+    ("choice", "body", "message"),
     [
-        ("twirling", recycling()[0], "cannot twirl"),
-        ("dynamical_decoupling", branching()[0], "cannot apply --dynamical-decoupling"),
+        ("twirling", "reset $0;", "resets qubits"),
+        ("twirling", "if (c[0]) { x $1; }", "branches or loops on a measurement"),
+        ("twirling", "c[0] = measure $1;", "measures into the same bit twice"),
+        ("dynamical_decoupling", "if (c[0]) { x $1; }", "branches or loops on a measurement"),
     ],
 )
-def test_a_choice_that_the_client_cannot_apply_is_refused_early(service, choice, circuit, message):
+def test_a_choice_that_the_client_cannot_apply_is_refused_plainly(service, choice, body, message):
     device = open_target(service.target, TargetOptions(**{choice: True}))
-    with pytest.raises(QaopError, match=message):
-        device.validate([text_for(device, circuit)], 100)
+    program = f"{THREE} bit[2] c; x $0; c[0] = measure $0; {body} c[1] = measure $1;"
+    with pytest.raises(QaopError, match=f"{message}. .*out --{choice.replace('_', '-')}"):
+        device.validate([program], 100)
+
+
+def test_twirling_takes_gates_that_no_measurement_follows(service):
+    device = open_target(service.target, TargetOptions(twirling=True))
+    gates = "x $0; cx $0, $1; x $1; cx $1, $2; sx $2; c[0] = measure $0; c[1] = measure $1; x $0;"
+    assert run(device, [f"{THREE} bit[2] c; {gates}"], 8) == [{"01": 8}]
+
+
+def test_the_estimate_covers_a_device_that_hardly_pauses_between_shots(service):
+    """ibm_phoenix pauses for 1 microsecond, yet makes at most 109,700 shots a second."""
+    service.serve("berlin")
+    service.devices["ibm_berlin"].configuration["default_rep_delay"] = 1
+    service.devices["ibm_berlin"].shot_seconds = 1 / 109_700
+    service.hold = True
+    device, programs = open_target(service.target), ["bit[1] c; x $0; c[0] = measure $0;"]
+    device.submit(programs, 5_000_000, "tag", device.price(programs, 5_000_000))
+    [job] = service.jobs
+    assert job.seconds_needed <= job.request["cost"] < 1.5 * job.seconds_needed
+
+
+@pytest.mark.parametrize("units", [["seconds"], ["ru"], ["seconds", "ru"]], ids=" ".join)
+def test_a_low_balance_is_warned_of_in_either_unit(service, device, program, units):
+    service.usage_units = {unit: service.usage_units[unit] for unit in units}
+    service.limit = 33
+    device.status(device.submit([program], 4000, "tag"))
+    assert service.jobs[0].seconds == 3
+    assert device.cautions(Cost(), Cost(qpu_seconds=29)) == []
+    [warning] = device.cautions(Cost(), Cost(qpu_seconds=31))
+    assert "30 s of QPU time" in warning and "need 31 s" in warning
+    assert ("0.5 resource units" in warning) == (units == ["ru"])
 
 
 def test_the_twin_models_the_live_calibration(service, heron, device, heron_program):
@@ -279,3 +313,9 @@ def test_a_result_that_lacks_anything_is_refused(device, program):
     for data in ([], whole["data"][:1], [whole["data"][0], short["data"][1]]):
         with pytest.raises(QaopError, match="Fetch again"):
             device.decode(json.dumps(whole | {"data": data}), programs)
+
+
+def test_a_device_without_a_fake_is_not_said_to_have_one(service):
+    with pytest.raises(QaopError, match="no device ibm_phoenix") as refusal:
+        open_target("ibm:ibm_phoenix").snapshot()
+    assert "fake" not in str(refusal.value)

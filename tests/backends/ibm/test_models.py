@@ -140,13 +140,13 @@ angles = st.sampled_from([0, math.pi / 2, math.pi, -math.pi / 2, 1e-7]) | st.flo
     ("city", "options"), [("manila", None), ("london", None), ("fractional", FRACTIONAL)]
 )
 @given(angles, angles, angles)
-def test_any_rotation_is_spelt_exactly(city, options, theta, phi, lam):
+def test_any_rotation_is_written_exactly(city, options, theta, phi, lam):
     target, circuit = open_target(f"ibm:fake_{city}", options), QuantumCircuit(1)
     circuit.u(theta, phi, lam, 0)
-    spelt = target.read(target.spell(circuit))
-    matrix = Operator(spelt).data if spelt.data else np.eye(2)
+    written = target.read(target.spell(circuit))
+    matrix = Operator(written).data if written.data else np.eye(2)
     assert Operator(matrix).equiv(UGate(theta, phi, lam), atol=1e-9, rtol=0)
-    assert spelt.count_ops().get("sx", 0) <= 2
+    assert written.count_ops().get("sx", 0) <= 2
 
 
 @pytest.mark.parametrize(
@@ -194,10 +194,10 @@ def test_what_cannot_be_simulated_is_refused_before_it_starts(kingston):
 def test_the_price_is_ibms_formula(kingston):
     sdk = fake_provider.FakeKingston().target
     durations = [sdk[name][place].duration for name, place in [("x", (0,)), ("cz", (0, 1))]]
-    shot = 250e-6 + sum(durations) + sdk["measure"][(1,)].duration
+    shot = 250e-6 + 10e-6 + sum(durations) + sdk["measure"][(1,)].duration
     cost = kingston.price([f"{HEAD}x $0; x $1; cz $0, $1; c[0] = measure $1;"] * 3, 10_000)
     assert cost.qpu_seconds == pytest.approx(2 + 30_000 * shot)
-    assert cost.dollars is None and "250 microseconds" in cost.basis
+    assert cost.dollars is None and "260 microseconds" in cost.basis
 
 
 def test_a_snapshot_gives_the_same_model(kingston, heron_program, tmp_path):
@@ -233,6 +233,8 @@ def test_a_damaged_snapshot_is_refused(tmp_path, damage):
         ("ibm:fake_kingstn", "Did you mean ibm:fake_kingston?"),
         ("ibm:FakeKingston", "Did you mean ibm:fake_kingston?"),
         ("ibm:kingston", "Did you mean ibm:ibm_kingston or ibm:fake_kingston?"),
+        ("ibm:phoenix", "Did you mean ibm:ibm_phoenix?"),
+        ("ibm:fake_chicago", "Did you mean ibm:ibm_chicago?"),
         ("ibm:torino", "Did you mean ibm:fake_torino?"),
         ("ibm:mock_kingston", "no target"),
         ("ibm:ibm_kingston/../jobs", "no target"),
@@ -250,3 +252,22 @@ def test_the_offline_list_tells_devices_from_models():
     assert (rows["ibm:ibm_kingston"].kind, rows["ibm:ibm_kingston"].qubits) == ("hardware", 156)
     assert {row.kind for name, row in rows.items() if "fake" in name} == {"noisy simulator"}
     assert "ibm:fake_torino" in rows and "ibm:ibm_torino" not in rows
+    for city in ("phoenix", "chicago"):
+        assert (rows[f"ibm:ibm_{city}"].kind, rows[f"ibm:ibm_{city}"].qubits) == ("hardware", 120)
+        assert f"ibm:fake_{city}" not in rows
+
+
+@pytest.mark.parametrize(
+    ("city", "delay", "ticks"),
+    [
+        ("manila", (100, "ns"), 448),  # 450 dt, on a device that starts a pulse every 16 dt.
+        ("manila", (23, "dt"), 16),
+        ("manila", (25, "dt"), 32),
+        ("kingston", (23, "dt"), 23),
+    ],
+)
+def test_a_delay_ends_where_the_device_can_start_a_pulse(city, delay, ticks, tmp_path):
+    write_snapshot(open_target(f"ibm:fake_{city}"), tmp_path / "device.json")
+    circuit = QuantumCircuit(1)
+    circuit.delay(delay[0], 0, unit=delay[1])
+    assert f"delay[{ticks}dt] $0;" in open_target(tmp_path / "device.json").spell(circuit)

@@ -8,7 +8,7 @@ import traceback
 import pytest
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm.protocol import NotSubmittedError, TemporaryError
+from qaop_qasm.protocol import JobStatus, NotSubmittedError, TemporaryError
 from tests.support.ibm_service import FAILURE_REASON, error
 from tests.support.service import Reply
 
@@ -165,6 +165,30 @@ def test_a_job_that_ends_badly_has_its_reason(service, device, program):
     failed, cancelled = (device.status(job.id) for job in service.jobs)
     assert (failed.state, cancelled.state) == ("failed", "cancelled")
     assert FAILURE_REASON in failed.detail
+
+
+@pytest.mark.parametrize(
+    ("report", "detail"),
+    [
+        ("Error preprocessing job", "Error preprocessing job"),
+        ('{"errors": [{"code": 1, "message": "Too deep"}]}', "Too deep"),
+        (
+            "Log\nTraceback:\n" + "  File 'a.py'\n" * 99 + "ValueError: Bad box\n",
+            "ValueError: Bad box",
+        ),
+        ("Refused stand-in-api-key-0123456789", "Refused [hidden]"),
+        ("", "IBM gave no reason."),
+    ],
+    ids=["text", "json", "traceback", "credential", "empty"],
+)
+def test_a_failure_without_a_reason_is_explained_from_its_result(
+    service, device, program, report, detail
+):
+    service.faults, service.failure_report = {"job_fails"}, report
+    job = device.submit([program], 10, "tag")
+    assert device.status(job) == JobStatus(state="failed", detail=detail)
+    service.overrides["GET", "results"] = error(500, 9999, "Trouble")
+    assert device.status(job).state == "failed"
 
 
 def test_a_truncated_result_can_be_fetched_again(service, device, program, refusal):
