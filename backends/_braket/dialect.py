@@ -71,7 +71,7 @@ class FlatProgram:
         return render("braket", program=self)
 
 
-def spell(circuit: QuantumCircuit, gates: Collection[str], *, verbatim: bool) -> str:
+def native_text(circuit: QuantumCircuit, gates: Collection[str], *, verbatim: bool) -> str:
     from qaop_qasm._qasm.circuits import operations_of
 
     if circuit.has_control_flow_op():

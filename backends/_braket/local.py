@@ -43,7 +43,7 @@ class LocalSimulator(LocalTarget):
         return Device(qubits=tuple(Qubit(label=label) for label in range(LOCAL_QUBITS)))
 
     def spell(self, circuit: QuantumCircuit) -> str:
-        return dialect.spell(circuit, _GATES, verbatim=False)
+        return dialect.native_text(circuit, _GATES, verbatim=False)
 
     def read(self, text: str) -> QuantumCircuit:
         return dialect.read(text)

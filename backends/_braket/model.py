@@ -78,7 +78,9 @@ class DeviceModel(NoiseModelTarget, ProfiledTarget):
 
     @cached_property
     def _chip(self) -> DeviceModel:
-        profile = self.profile
-        if not usable_gates(profile.native_gates):
-            profile = profile.model_copy(update={"native_gates": self.gates})
+        native = (
+            self.profile.native_gates if usable_gates(self.profile.native_gates) else self.gates
+        )
+        # A barrier that reached the service binds its compiler.
+        profile = self.profile.model_copy(update={"native_gates": (*native, "barrier")})
         return DeviceModel(self.name, profile, TargetOptions())

@@ -10,6 +10,7 @@ from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.progress import notes
 from qaop_qasm._qasm.operation import Operation
 from qaop_qasm.protocol import Cost, Coupler, Device, Qubit, Target, TargetOptions
 
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 _VERBATIM = re.compile(r"^#pragma braket verbatim\s+box\s*\{", re.MULTILINE)
 _RX_ANGLES = (math.pi / 2, -math.pi / 2, math.pi, -math.pi)
 _LARGEST_ANGLES = {"xx": math.pi / 2, "zz": math.pi / 2, "prx": math.pi}
+# The limit of AQT's own service. Whether Braket enforces it is not known, so it is only a warning.
+_AQT_OPERATIONS = 2_000
 
 
 class ProfiledTarget(Target):
@@ -85,7 +88,18 @@ class ProfiledTarget(Target):
         )
 
     def spell(self, circuit: QuantumCircuit) -> str:
-        return dialect.spell(circuit, self.gates, verbatim=self.verbatim)
+        gates = (*self.gates, "barrier") if self._takes_barriers else self.gates
+        if "barrier" in circuit.count_ops() and not (
+            self._takes_barriers or self.profile.simulator
+        ):
+            self._warn_once(
+                f"{self.name} takes no barrier. The gates on both sides of one are run, but no "
+                "qubit waits at it for another."
+                if self.verbatim
+                else f"{self.name} takes no barrier, so its compiler may cancel gates across one. "
+                "Leave out --no-verbatim to have every gate run."
+            )
+        return dialect.native_text(circuit, gates, verbatim=self.verbatim)
 
     def read(self, text: str) -> QuantumCircuit:
         return dialect.read(text)
@@ -100,6 +114,8 @@ class ProfiledTarget(Target):
         self.check_programs(programs)
         if self.verbatim:
             self._check_working(programs)
+        if self.profile.device.lower().startswith("aqt "):
+            self._warn_of_aqts_limit(programs)
 
     def check_programs(self, programs: Sequence[str]) -> None:
         for text in programs:
@@ -119,6 +135,30 @@ class ProfiledTarget(Target):
         # A snapshot that came without times is saved again as it came.
         untimed = "durations" not in self.profile.model_fields_set
         return {"braket": self.profile.model_dump(mode="json", exclude_unset=untimed)}
+
+    @property
+    def _takes_barriers(self) -> bool:
+        profile = self.profile
+        return "barrier" in (profile.native_gates if self.verbatim else profile.service_gates)
+
+    @cached_property
+    def _warned(self) -> set[str]:
+        return set()
+
+    def _warn_once(self, message: str) -> None:
+        """A run writes and checks many variants of one program."""
+        if message not in self._warned:
+            self._warned.add(message)
+            notes.warning("%s", message)
+
+    def _warn_of_aqts_limit(self, programs: Sequence[str]) -> None:
+        # The final measurement counts as one operation.
+        if any(len(flat_program(text).gates) + 1 > _AQT_OPERATIONS for text in programs):
+            self._warn_once(
+                f"A program for {self.name} has more operations than AQT's own service allows: it "
+                f"takes at most {_AQT_OPERATIONS:,}. Braket may refuse or fail the task. Use a "
+                "larger --epsilon, a smaller -k or another target."
+            )
 
     @cached_property
     def _edges(self) -> frozenset[tuple[int, int]]:
@@ -180,10 +220,10 @@ class ProfiledTarget(Target):
     def _gate_fault(self, step: Operation) -> str | None:
         from qaop_qasm._qasm.circuits import standard_gate
 
+        if step.name == "barrier":
+            return None if self._takes_barriers else "has a barrier"
         if step.name not in (self.profile.native_gates if self.verbatim else self.gates):
             return f"uses the gate {step.name}"
-        if step.name == "barrier":
-            return None
         known = dialect.in_qiskit_terms(step)
         standard_gate(
             known.name, len(known.qubits), known.angles, False

@@ -16,7 +16,7 @@ Entangler = Literal["cz", "rzz", "rxx"]
 ENTANGLERS: dict[str, Entangler] = {"cz": "cz", "zz": "rzz", "xx": "rxx"}
 """Braket's two-qubit gates with their Qiskit names, in order of preference."""
 
-_SPELLINGS: dict[str, str] = {theirs: ours for ours, theirs in ENTANGLERS.items()}
+_BRAKET_NAMES: dict[str, str] = {theirs: ours for ours, theirs in ENTANGLERS.items()}
 _QUARTER = math.pi / 2
 _AXES = {"rx": 0.0, "ry": _QUARTER}
 _NEGLIGIBLE = 1e-11
@@ -41,9 +41,13 @@ def _pulse_gate(gates: Collection[str]) -> str | None:
 
 
 def lowered(
-    operations: Iterable[Operation], gates: Collection[str], busy: Iterable[int]
+    operations: Iterable[Operation], gates: Collection[str], busy: Collection[int]
 ) -> list[Operation]:
-    """Native gates that make the same state from |0…0⟩, and touch every qubit in ``busy``."""
+    """Native gates that make the same state from |0…0⟩, and touch every qubit in ``busy``.
+
+    Pulses are never merged across a barrier. It is written only if ``gates`` has ``barrier``, and
+    then on those of its qubits that are in ``busy``.
+    """
     lowering = _Lowering(gates)
     for step in operations:
         if step.name == "u":
@@ -51,12 +55,14 @@ def lowered(
         elif step.name == "barrier":
             for qubit in step.qubits:
                 lowering.play(qubit)
-        elif _SPELLINGS.get(step.name) in gates:
-            lowering.entangle(step._replace(name=_SPELLINGS[step.name]))
+            if "barrier" in gates and (qubits := tuple(q for q in step.qubits if q in busy)):
+                lowering.native.append(Operation("barrier", qubits))
+        elif _BRAKET_NAMES.get(step.name) in gates:
+            lowering.entangle(step._replace(name=_BRAKET_NAMES[step.name]))
         else:
             raise QaopError(f"This Braket target cannot run {step.name}. Choose another target.")
     native = lowering.finish()
-    idle = set(busy).difference(*(step.qubits for step in native))
+    idle = set(busy).difference(*(step.qubits for step in native if step.name != "barrier"))
     return native + [step for qubit in sorted(idle) for step in _identity(qubit, gates)]
 
 
@@ -66,12 +72,12 @@ def aligned(gates: Sequence[Operation]) -> Sequence[Operation]:
     Without ``rz``, a change of measurement basis turns all of a qubit's pulses. Aligned, the
     circuits of a run have one body again, which a simulation computes once.
     """
-    if not all(step.name in ("prx", "gpi", "gpi2", "cz", "zz") for step in gates):
+    if not all(step.name in ("prx", "gpi", "gpi2", "cz", "zz", "barrier") for step in gates):
         return gates
     first: dict[int, float] = {}
     result = list(gates)
     for position, step in enumerate(gates):
-        if len(step.qubits) == 1:
+        if _is_pulse(step):
             *others, phase = step.angles
             phase = _phase(phase - first.setdefault(step.qubits[0], phase))
             result[position] = step._replace(angles=(*others, round(phase, _COMPARED_DIGITS)))
@@ -125,7 +131,7 @@ class _Lowering:
         # Turning all of a qubit's pulses moves its last z rotation to the start, where it meets
         # |0⟩ and is only a global phase. The state is exact, for no extra pulse.
         return [
-            _turned(step, self.frames[step.qubits[0]]) if len(step.qubits) == 1 else step
+            _turned(step, self.frames[step.qubits[0]]) if _is_pulse(step) else step
             for step in self.native
         ]
 
@@ -148,6 +154,10 @@ class _Lowering:
         if angle := _phase(self.frames[qubit] - frame):
             self.native.append(Operation("rz", (qubit,), (math.remainder(angle, math.tau),)))
         self.frames[qubit] = frame
+
+
+def _is_pulse(step: Operation) -> bool:
+    return len(step.qubits) == 1 and step.name != "barrier"
 
 
 def _phase(angle: float) -> float:

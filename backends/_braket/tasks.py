@@ -10,7 +10,7 @@ from typing import Any
 from qaop_qasm.protocol import Batch, Cost
 
 from .capabilities import PROGRAM, PROGRAM_SET
-from .dialect import flat_program
+from .dialect import FlatProgram, flat_program
 from .profile import Limits, Profile
 
 MAX_ACTION_BYTES = 5_000_000
@@ -18,8 +18,9 @@ LEAST_BILLED_SECONDS = 3
 
 _COMMENT = re.compile(r"//[^\r\n]*|/\*.*?\*/", re.DOTALL)
 _ENVELOPE_BYTES = 200
-# Braket documents this as the longest that a task runs on SV1 or DM1.
-_MOST_BILLED_MINUTES = 6 * 60
+# The longest that a task runs on SV1 or DM1. One AWS page says 6 hours; another says 3 hours up
+# to 31 qubits, and 11 above. Each width takes the longer.
+_MOST_HOURS, _MOST_HOURS_IF_WIDE, _WIDE_QUBITS = 6, 11, 32
 _EXTRA_ROUNDS_TRIED = 20
 # A guess, meant to err on the dear side: Braket publishes no formula for a simulation's duration.
 _SECONDS_PER_GATE_AND_AMPLITUDE = 1e-9
@@ -69,10 +70,11 @@ def price(programs: Sequence[str], shots: int, profile: Profile) -> Cost:
     counted = f"{len(tasks):,} task{'' if len(tasks) == 1 else 's'}"
     source = f"list price of {profile.date}" if profile.date else "list price"
     if prices.minute:
-        seconds = sum(_billed_seconds([programs[i] for i in t.programs], profile) for t in tasks)
+        contents = [[flat_program(programs[i]) for i in task.programs] for task in tasks]
+        seconds = sum(_billed_seconds(content, profile) for content in contents)
         return Cost(
             dollars=seconds / 60 * prices.minute,
-            most_dollars=len(tasks) * _MOST_BILLED_MINUTES * prices.minute,
+            most_dollars=sum(map(_most_minutes, contents)) * prices.minute,
             basis=f"{counted}, a guessed {seconds:,.0f} s at ${prices.minute:g} a minute, {source}",
         )
     total = shots * len(programs)
@@ -106,8 +108,13 @@ def _round(sizes: Sequence[int], shots: int, limits: Limits) -> list[Batch]:
     return [Batch(programs=tuple(group), shots=shots) for group in groups]
 
 
-def _billed_seconds(programs: Sequence[str], profile: Profile) -> float:
+def _billed_seconds(programs: Sequence[FlatProgram], profile: Profile) -> float:
     base = 4 if profile.simulator == "density matrix" else 2
-    work: int = sum(len(p.gates) * base ** len(p.qubits) for p in map(flat_program, programs))
+    work: int = sum(len(p.gates) * base ** len(p.qubits) for p in programs)
     guess = max(LEAST_BILLED_SECONDS, work * _SECONDS_PER_GATE_AND_AMPLITUDE)
-    return min(guess, 60 * _MOST_BILLED_MINUTES)
+    return min(guess, 60 * _most_minutes(programs))
+
+
+def _most_minutes(programs: Sequence[FlatProgram]) -> int:
+    is_wide = any(len(program.qubits) >= _WIDE_QUBITS for program in programs)
+    return 60 * (_MOST_HOURS_IF_WIDE if is_wide else _MOST_HOURS)

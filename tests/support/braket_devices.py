@@ -150,6 +150,8 @@ class StandInDevice:
         if not found or found[1] not in (self.native if register is None else self.supported):
             raise Rejected(f"Unsupported statement: {line}")
         qubits = [self._qubit(word.strip(), register) for word in found[3].split(",")]
+        if found[1] == "barrier":
+            return np.eye(2 ** len(qubits)), qubits
         try:
             angles = [float(word) for word in found[2].split(",")] if found[2] else []
             matrix = _MATRICES[found[1]](*angles)
@@ -238,7 +240,11 @@ def stand_in_devices():
     """By short name. Each call makes new ones, so that a test can alter them."""
     rotations = ("rx", "ry", "rz")
     anything = (*rotations, "cz", "xx", "zz")
-    iqm = {"native": ("cz", "prx"), "supported": (*anything, "prx"), "shots": (1, 20_000)}
+    iqm = {
+        "native": ("cz", "prx", "barrier"),
+        "supported": (*anything, "prx", "barrier"),
+        "shots": (1, 20_000),
+    }
     ionq = {
         "native": ("gpi", "gpi2", "zz"),
         "supported": (*rotations, "xx", "zz"),
@@ -257,8 +263,8 @@ def stand_in_devices():
         ),
         "cepheus": StandInDevice(
             *("Rigetti", "Cepheus-1-108Q", "us-west-1", cepheus),
-            native=("rx", "rz", "cz"),
-            supported=(*rotations, "cz"),
+            native=("rx", "rz", "cz", "barrier"),
+            supported=(*rotations, "cz", "barrier"),
             shots=(10, 50_000),
             price=0.000425,
             edges=_grid(cepheus, 6),

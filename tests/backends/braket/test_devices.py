@@ -69,6 +69,8 @@ def test_a_built_in_profile_states_the_facts_of_the_capture(device):
     lowered = {"most_shots": 20_000} if device == "emerald" else {}
     assert ours.profile.limits == real.profile.limits.model_copy(update=lowered)
     assert ours.gates == real.gates
+    for gates in ("native_gates", "service_gates"):
+        assert len({"barrier" in getattr(t.profile, gates) for t in (ours, real)}) == 1
     assert [c.qubits for c in ours.device.couplers] == [c.qubits for c in real.device.couplers]
     assert dict(ours.profile.durations) == pytest.approx(dict(real.profile.durations))
     rates = [
@@ -160,6 +162,19 @@ def test_times_are_read_in_their_units_and_their_absence_is_told(tmp_path, caplo
     qubit, coupler = timed.device.qubits[0], timed.device.couplers[0]
     assert (qubit.t1, qubit.gate_seconds, coupler.seconds) == pytest.approx((5e-3, 4e-5, 3e-4))
     assert timed.probabilities([text])[0]["111"] < without["111"] - 0.01
+
+
+@pytest.mark.parametrize("device", ["garnet", "ibex"], ids=["by qubit", "for the whole device"])
+def test_t1_and_t2_are_each_read_from_their_own_field(tmp_path, device):
+    content = properties(device)
+    times = {"T1": {"value": 40, "unit": "us"}, "T2": {"value": 9, "unit": "us"}}
+    for entry in (
+        content["standardized"].get("oneQubitProperties", {0: content["standardized"]}).values()
+    ):
+        entry |= times
+    target = opened(tmp_path, content)
+    for qubit in (target.device.qubits[0], target.profile.errors.typical_qubit):
+        assert (qubit.t1, qubit.t2) == pytest.approx((40e-6, 9e-6))
 
 
 def test_missing_error_rates_are_guessed_aloud(tmp_path, caplog):

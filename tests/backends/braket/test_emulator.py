@@ -12,6 +12,7 @@ import pytest
 from braket.circuits import Circuit
 from braket.devices import LocalSimulator
 from braket.emulation.local_emulator import LocalEmulator
+from qiskit import QuantumCircuit
 
 from qaop_qasm._targets.compilation.compiler import compile_circuit
 from qaop_qasm._targets.registry import open_target
@@ -64,3 +65,15 @@ def test_a_model_without_times_has_the_emulators_noise():
     ours = [p for _, p in sorted(model.probabilities([compiled.text])[0].items())]
     assert ours == pytest.approx(theirs, abs=1e-9)
     assert np.abs(ours - state.probabilities()).max() > 1e-3
+
+
+@pytest.mark.parametrize("device", ["garnet", "cepheus"])
+def test_the_emulator_takes_our_barriers(device):
+    circuit = QuantumCircuit(2)
+    circuit.cx(0, 1)
+    circuit.barrier()
+    circuit.cx(0, 1)
+    circuit.measure_all()
+    text = compile_circuit("mirror", circuit, open_target(f"braket:fake_{device}")).text
+    assert "barrier" in text
+    emulator_of(device).validate(Circuit.from_ir(text))

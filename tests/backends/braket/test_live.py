@@ -103,6 +103,13 @@ def test_a_simulator_bills_its_least_duration(service):
     assert target.twin().sample(programs, 10, seed=0) == [{"10": 10}]
 
 
+@pytest.mark.parametrize(("width", "hours"), [(31, 6), (32, 11)])
+def test_a_simulators_bound_is_its_longest_run_at_that_width(service, width, hours):
+    programs = [f"qubit[{n}] q; bit[{n}] c; ry(0.1) q; c = measure q;" for n in (width, 2)]
+    cost = open_target("braket:sv1").price(programs, 10)
+    assert cost.most_dollars == pytest.approx((hours + 6) * 60 * 0.075)
+
+
 def test_find_reads_every_page_and_only_its_own_token(service):
     target = open_target("braket:garnet")
     programs, before = [spelling("1", target)], datetime.now(UTC) - timedelta(minutes=1)

@@ -161,3 +161,14 @@ def test_a_model_refuses_what_the_device_would(device, text, words):
 def test_too_few_shots_are_refused():
     with pytest.raises(QaopError, match="at least 100 shots"):
         open_target("braket:fake_forte").validate([boxed("gpi(0.0) $1;")], 99)
+
+
+@pytest.mark.parametrize(("gates", "warnings"), [(1999, 0), (2000, 1)])
+def test_aqts_own_limit_on_operations_is_a_warning(gates, warnings, caplog):
+    """AQT counts the final measurement as one operation."""
+    programs = [boxed("prx(1.0, 0.0) $1;\n" * gates)]
+    for name in ("ibex", "garnet"):
+        target = open_target(f"braket:fake_{name}")
+        for _ in range(2):
+            target.validate(programs, 100)
+    assert sum("takes at most 2,000" in message for message in caplog.messages) == warnings

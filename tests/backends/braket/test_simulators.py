@@ -1,5 +1,7 @@
 """``braket:local`` and the noise of the offline models."""
 
+import math
+
 import pytest
 from braket.devices import LocalSimulator
 from qiskit import QuantumCircuit
@@ -11,7 +13,9 @@ from qaop_qasm._circuits.forms import iteration
 from qaop_qasm._targets.compilation.compiler import compile_circuit, compile_program
 from qaop_qasm._targets.registry import open_target
 from qaop_qasm.backends._braket.dialect import flat_program
+from qaop_qasm.backends._braket.model import DeviceModel
 from qaop_qasm.backends._braket.noise import ProfiledNoise
+from qaop_qasm.backends._braket.profile import Durations, Errors, QubitErrors, built_in
 from qaop_qasm.backends._braket.pulses import aligned
 from qaop_qasm.backends._simulation.simulator import Simulator
 from qaop_qasm.protocol import TargetOptions
@@ -70,7 +74,7 @@ def test_the_local_simulator_refuses_what_it_cannot_run():
 
 
 def test_a_models_errors_are_those_of_its_profile():
-    """Garnet: one pulse at 0.069%, then a 1 misread 2.3% of the time and a 0 1.4%."""
+    """Garnet: one pulse at 0.069%, then assignment errors of 2.3% for a 1 and 1.4% for a 0."""
     target = open_target("braket:fake_garnet")
     flip = QuantumCircuit(1)
     flip.x(0)
@@ -100,3 +104,25 @@ def test_without_verbatim_the_model_still_pays_for_swaps():
         [table] = target.probabilities([compile_circuit("tangle", circuit, target).text])
         fidelities.append(hellinger_fidelity(table, state.probabilities_dict()))
     assert 1 - fidelities[1] == pytest.approx(1 - fidelities[0], rel=0.15)
+
+
+@pytest.mark.parametrize(("t2", "effective_t2"), [(9e-6, 9e-6), (70e-6, 70e-6), (500e-6, 80e-6)])
+def test_a_waiting_qubit_relaxes_with_t1_and_dephases_with_t2_of_at_most_twice_t1(t2, effective_t2):
+    """Qubit 1 waits for 10 microseconds, during ten pulses on qubit 2. Nothing else errs."""
+    t1, wait = 40e-6, 10e-6
+    qubit = QubitErrors(gate=0, readout=(0, 0), t1=t1, t2=t2)
+    figures = {
+        "errors": Errors(typical_qubit=qubit, typical_edge=0),
+        "durations": Durations(pulse=wait / 10, entangler=wait / 10),
+    }
+    model = DeviceModel.of(built_in("garnet").model_copy(update=figures), TargetOptions())
+
+    def chance_of_1(before, after):
+        pause = "barrier $1, $2;\n" + "prx(0.0, 0.0) $2;\n" * 10 + "barrier $1, $2;\n"
+        gates = f"prx({before}, 0.0) $1;\n{pause}prx({after}, 0.0) $1;"
+        text = f"bit[1] c;\n#pragma braket verbatim\nbox{{\n{gates}\n}}\nc[0] = measure $1;"
+        return model.probabilities([text])[0]["1"]
+
+    assert chance_of_1(math.pi, 0.0) == pytest.approx(math.exp(-wait / t1))
+    ramsey = chance_of_1(math.pi / 2, math.pi / 2)
+    assert 2 * ramsey - 1 == pytest.approx(math.exp(-wait / effective_t2))
