@@ -1,4 +1,4 @@
-"""A quick reader for the subset of OpenQASM 3 that this package writes.
+"""A quick reader for the subset of OpenQASM 2 and 3 that this package writes.
 
 Qiskit's loader takes seconds per thousand lines and cannot count without flattening. The subset:
 gate definitions without parameters, ``inv @``, constant angles, registers or ``$n``, ``measure``,
@@ -19,10 +19,13 @@ from qaop_qasm._qasm.operation import Operation
 _NAME = r"[^\W\d]\w*"
 _IGNORED = re.compile(r"//[^\r\n]*|/\*.*?\*/|#pragma[^\r\n]*", re.DOTALL)
 _STATEMENT = re.compile(r"\s*([^;{}]*)([;{}]|\Z)")
-_PREAMBLE = re.compile(r'OPENQASM\s+3(\.\d+)?|include\s+"stdgates\.inc"')
-_DECLARATION = re.compile(rf"(qubit|bit)(?:\s*\[\s*(\d{{1,6}})\s*\]\s*|\s+)({_NAME})")
+_PREAMBLE = re.compile(r'OPENQASM\s+[23](\.\d+)?|include\s+"(stdgates|qelib1)\.inc"')
+_SIZE = r"\s*\[\s*(?P<size>\d{1,6})\s*\]\s*"
+_DECLARATION = re.compile(rf"(?P<kind>qubit|bit)(?:{_SIZE}|\s+)(?P<name>{_NAME})")
+_DECLARATION_IN_VERSION_2 = re.compile(rf"(?P<kind>qreg|creg)\s+(?P<name>{_NAME}){_SIZE}")
 _DEFINITION = re.compile(rf"gate\s+({_NAME})\s+([\w\s,]+)")
-_MEASUREMENT = re.compile(r"([^=]+)=\s*measure\s+(.+)", re.DOTALL)
+_MEASUREMENT = re.compile(r"(?P<bits>[^=]+)=\s*measure\s+(?P<qubits>.+)", re.DOTALL)
+_MEASUREMENT_IN_VERSION_2 = re.compile(r"measure\s+(?P<qubits>[^>]+)->(?P<bits>.+)", re.DOTALL)
 _CALL = re.compile(rf"(inv\s*@\s*)?({_NAME})\s*(?:\((.*)\))?([^()@=]+)", re.DOTALL)
 _OPERAND = re.compile(rf"({_NAME})\s*(?:\[\s*(\d{{1,6}})\s*\])?|\$(\d{{1,6}})")
 _OPERATORS: dict[type, Callable[[float, float], float]] = {
@@ -36,7 +39,7 @@ Registers = Mapping[str, tuple[int, ...]]
 
 
 class UnreadableError(QaopError):
-    """The text is outside the subset, or is no OpenQASM 3 at all."""
+    """The text is outside the subset, or is no OpenQASM at all."""
 
 
 @dataclass(frozen=True)
@@ -164,15 +167,22 @@ class _Reader:
     def _statement(self, statement: str) -> None:
         if not self.gate and _PREAMBLE.fullmatch(statement):
             return
-        if not self.gate and (found := _DECLARATION.fullmatch(statement)):
-            registers = self.source.registers if found[1] == "qubit" else self.source.bit_registers
-            if found[3] in registers:
+        if not self.gate and (
+            found := _DECLARATION.fullmatch(statement)
+            or _DECLARATION_IN_VERSION_2.fullmatch(statement)
+        ):
+            is_quantum = found["kind"] in ("qubit", "qreg")
+            registers = self.source.registers if is_quantum else self.source.bit_registers
+            if found["name"] in registers:
                 raise ValueError("a name is declared twice")
             first = sum(map(len, registers.values()))
-            registers[found[3]] = tuple(range(first, first + int(found[2] or 1)))
-        elif not self.gate and (found := _MEASUREMENT.fullmatch(statement)):
-            bits = _operand(found[1], self.source.bit_registers)
-            qubits = _operand(found[2], self.scope)
+            registers[found["name"]] = tuple(range(first, first + int(found["size"] or 1)))
+        elif not self.gate and (
+            found := _MEASUREMENT.fullmatch(statement)
+            or _MEASUREMENT_IN_VERSION_2.fullmatch(statement)
+        ):
+            bits = _operand(found["bits"], self.source.bit_registers)
+            qubits = _operand(found["qubits"], self.scope)
             if len(bits) != len(qubits):
                 raise ValueError("the registers differ in size")
             self.body += [
