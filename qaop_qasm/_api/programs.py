@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
-from qiskit import QuantumCircuit, qasm3
+from qiskit import QuantumCircuit, qasm2, qasm3
 
 from qaop_qasm._api.keywords import EmitKeywords, FilePath, taking
 from qaop_qasm._api.projection import problem_of
@@ -27,12 +27,13 @@ _LINES_SHOWN = 400
 
 
 class Program:
-    """One module as OpenQASM 3. An ``Emission`` holds them."""
+    """One module as OpenQASM. An ``Emission`` holds them."""
 
     def __init__(self, _emission: stage.ProgramSet, _name: str) -> None:
         self._emission = _emission
         self._portable = _emission.programs[_name]
         self._compiled = _emission.target_program(_name)
+        self._flat = _emission.flat_programs.get(_name)
 
     @property
     def name(self) -> str:
@@ -45,8 +46,8 @@ class Program:
 
     @property
     def text(self) -> str:
-        """The target's text if there is one, and otherwise the portable text."""
-        return (self._compiled or self._portable).text
+        """Flat text if that was asked for, or else the target's, or else the portable text."""
+        return (self._flat or self._compiled or self._portable).text
 
     @property
     def portable_text(self) -> str:
@@ -65,6 +66,8 @@ class Program:
     @cached_property
     def resources(self) -> Resources:
         """``qubits``, ``toffolis``, ``two_qubit_gates`` and ``depth`` of ``text``."""
+        if self._flat:
+            return count_resources(self._flat.source)
         compiled = self._compiled
         return compiled.resources if compiled else count_resources(self._portable.source)
 
@@ -75,6 +78,8 @@ class Program:
 
     def to_qiskit(self) -> QuantumCircuit:
         """``text`` as a Qiskit circuit, with its qubits numbered as in ``layout``."""
+        if self._flat:
+            return (qasm2 if self._emission.flat == 2 else qasm3).loads(self.text)
         compiled = self._compiled
         return compiled.target.read(compiled.text) if compiled else qasm3.loads(self.text)
 
@@ -86,8 +91,8 @@ class Program:
         """
         from braket.circuits import Circuit
 
-        if (self.target or "").startswith("braket:"):
-            return Circuit.from_ir(self.text)
+        if self._compiled and (self.target or "").startswith("braket:"):
+            return Circuit.from_ir(self._compiled.text)
         return Circuit.from_ir(compile_program(self._portable, open_target("braket:local")).text)
 
     def __str__(self) -> str:
@@ -170,20 +175,25 @@ def emit(
     *,
     module: str | Iterable[str] = "iteration",
     target: object = None,
+    flat: bool = False,
+    qasm: Literal[2, 3] = 3,
     **options: Unpack[EmitKeywords],
 ) -> Emission:
-    """Build OpenQASM 3 programs.
+    """Build OpenQASM programs.
 
     Args:
         data: What ``fit`` takes, or a ``Projection``.
         module: A module's name, several, or ``all``.
         target: A name, a snapshot file, a Qiskit backend or a Braket device to compile for.
+        flat: Whether ``text`` has one register of each kind and only standard gates.
+        qasm: The version of OpenQASM. Version 2 is always flat.
         options: Those of ``qaop emit``, listed below.
     """
     circuit, device = CircuitOptions.among(options), DeviceOptions.among(options)
+    version = stage.flat_version(qasm, flat)
     opened = stage.emission_target(target, circuit, device)
     modules = [module] if isinstance(module, str) else module
-    emission = stage.emit(problem_of(data, options), circuit, modules, *opened)
+    emission = stage.emit(problem_of(data, options), circuit, modules, *opened, flat=version)
     review_emission(emission, opened[0], device)
     return Emission(emission)
 

@@ -12,7 +12,7 @@ from qaop_qasm._circuits.forms.registry import form_named
 from qaop_qasm._circuits.registry import MODULES, module_named
 from qaop_qasm._emit.advice import note_cost_of_raw_data
 from qaop_qasm._problem.problem import Problem
-from qaop_qasm._qasm.program import PortableProgram
+from qaop_qasm._qasm.program import PortableProgram, QasmVersion
 from qaop_qasm._targets.registry import open_target, target_options
 from qaop_qasm.protocol import Target, TargetOptions
 
@@ -29,6 +29,7 @@ class ProgramSet:
     Attributes:
         target_programs: For each module that was compiled, a function that gives the result, so
             that a folder can be opened without loading its target's SDK.
+        flat_programs: Each module as flat text of the OpenQASM version ``flat``, if that is set.
         stored: Whether the texts came from a folder, and so must be used as they stand.
         edited: The files of that folder that have changed since they were written.
     """
@@ -39,6 +40,8 @@ class ProgramSet:
     target_name: str | None = None
     target_options: TargetOptions = TargetOptions()
     target_programs: Mapping[str, Callable[[], "CompiledProgram"]] = field(default_factory=dict)
+    flat: QasmVersion | None = None
+    flat_programs: Mapping[str, PortableProgram] = field(default_factory=dict)
     stored: bool = False
     edited: frozenset[str] = frozenset()
 
@@ -81,12 +84,20 @@ def emission_target(
     return None, options
 
 
+def flat_version(qasm: object, flat: bool) -> QasmVersion | None:
+    """The version of the flat text that the options ask for. OpenQASM 2 is always flat."""
+    if qasm not in (2, 3):
+        raise QaopError(f"--qasm must be 2 or 3, not {qasm!r}.")
+    return 2 if qasm == 2 else 3 if flat else None
+
+
 def emit(
     problem: Problem,
     options: CircuitOptions,
     modules: Iterable[str] = ("iteration",),
     target: Target | None = None,
     opened_with: TargetOptions | None = None,
+    flat: QasmVersion | None = None,
 ) -> ProgramSet:
     """Build the named modules. Under ``all``, one that can't be had is passed over, with a note."""
     asked = list(dict.fromkeys(modules))
@@ -111,6 +122,15 @@ def emit(
                 outcome = "stays portable" if name in programs else "is left out"
                 notes.warning("%s %s. %s", name, outcome, error)
             advance()
+    flat_programs = {}
+    for name in list(programs) if flat else ():
+        try:
+            flat_programs[name] = _flattened(programs[name], compiled.get(name), flat or 3)
+        except QaopError as error:
+            if name in (*asked, "iteration"):
+                raise
+            notes.warning("%s is left out. %s", name, error)
+            del programs[name]
     if "iteration" in programs:
         note_cost_of_raw_data(problem, options, programs["iteration"])
     return ProgramSet(
@@ -124,7 +144,17 @@ def emit(
             for name, program in compiled.items()
             if program.circuit is not None
         },
+        flat=flat,
+        flat_programs=flat_programs,
     )
+
+
+def _flattened(
+    program: PortableProgram, compiled: "CompiledProgram | None", version: QasmVersion
+) -> PortableProgram:
+    from qaop_qasm._emit.flattening import flat_program
+
+    return flat_program(program, compiled, version)
 
 
 def _tailored(

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._base.files import read_document, sha256
+from qaop_qasm._base.files import FOLDER_FORMAT, read_document, sha256
 from qaop_qasm._base.version import library_versions
 from qaop_qasm._emit.emission import ProgramSet
-from qaop_qasm._emit.manifest import MANIFEST, CompiledFor, Entry, Manifest, Text
+from qaop_qasm._emit.manifest import FLAT_FORMAT, MANIFEST, CompiledFor, Entry, Manifest, Text
 from qaop_qasm._emit.replacement import STAGING, read_text, replace_files, unchanged
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._problem.store import ARRAYS, DOCUMENT, problem_files, read_problem
@@ -30,9 +30,15 @@ _SNAPSHOT = "device.json"
 
 def file_names(emission: ProgramSet, name: str) -> tuple[str, str | None]:
     """A module's portable file, and its target file if it has one."""
-    if name in emission.target_programs:
-        return f"{name}.portable.qasm", f"{name}.qasm"
-    return f"{name}.qasm", None
+    is_compiled = name in emission.target_programs
+    if emission.flat:  # Another suffix, so that *.qasm is the flat text alone.
+        return f"{name}.portable.qasm3", f"{name}.compiled.qasm3" if is_compiled else None
+    return (f"{name}.portable.qasm", main_file(name)) if is_compiled else (main_file(name), None)
+
+
+def main_file(name: str) -> str:
+    """The file of the text that was asked for: flat, compiled or portable."""
+    return f"{name}.qasm"
 
 
 def write_emission(emission: ProgramSet, folder: Path) -> Manifest:
@@ -41,9 +47,11 @@ def write_emission(emission: ProgramSet, folder: Path) -> Manifest:
     entries = {name: _entry(emission, name, files) for name in emission.programs}
     target = _compiled_for(emission, files)
     manifest = Manifest(
+        format=FLAT_FORMAT if emission.flat else FOLDER_FORMAT,
         versions=library_versions("numpy", "qiskit"),
         options=emission.options,
         target=target,
+        flat=emission.flat,
         programs=entries,
         files={name: sha256(content) for name, content in files.items()},
     )
@@ -77,16 +85,18 @@ def read_emission(folder: Path) -> ProgramSet:
         from qaop_qasm._targets.compilation.compiler import as_compiled  # It loads Qiskit.
 
         entry = manifest.programs[name]
-        text = as_compiled(program(name, entry), target(stored))
+        text = as_compiled(program(name, entry.compiled or entry), target(stored))
         if entry.control and entry.control not in edited:
             text = replace(text, control=read_text(folder / entry.control))
         _check_same_manifest(folder, manifest)
         # No ideal twin runs this text, so an edit's loss would otherwise be blamed on noise.
-        return replace(text, prediction=None) if entry.file in edited else text
+        is_edited = (entry.compiled or entry).file in edited
+        return replace(text, prediction=None) if is_edited else text
 
     entries, stored = manifest.programs, manifest.target
     problem = read_problem(folder)
     programs = {name: program(name, entry.portable or entry) for name, entry in entries.items()}
+    flat = {name: program(name, entry) for name, entry in entries.items() if manifest.flat}
     _check_same_manifest(folder, manifest)
     if ARRAYS in edited or (DOCUMENT in edited and not _made_for(problem, programs.values())):
         raise QaopError(
@@ -102,8 +112,10 @@ def read_emission(folder: Path) -> ProgramSet:
         target_programs={
             name: partial(compiled, name, stored)
             for name, entry in entries.items()
-            if entry.portable and stored
+            if stored and (entry.compiled if manifest.flat else entry.portable)
         },
+        flat=manifest.flat,
+        flat_programs=flat,
         stored=True,
         edited=edited,
     )
@@ -136,21 +148,28 @@ def _entry(emission: ProgramSet, name: str, files: dict[str, bytes]) -> Entry:
     """Describe a module, and add its texts to the files."""
     program, compiled = emission.programs[name], emission.target_program(name)
     portable_file, target_file = file_names(emission, name)
-    files[portable_file] = program.text.encode()
-    resources = dict(count_resources(program.source))
-    main = portable = Text(file=portable_file, layout=dict(program.layout), **resources)
+
+    def added(file: str, text: PortableProgram) -> Text:
+        files[file] = text.text.encode()
+        return Text(file=file, layout=dict(text.layout), **dict(count_resources(text.source)))
+
+    portable, target = added(portable_file, program), None
     if compiled and target_file:
         files[target_file] = compiled.text.encode()
-        main = Text(file=target_file, layout=dict(compiled.layout), **dict(compiled.resources))
+        target = Text(file=target_file, layout=dict(compiled.layout), **dict(compiled.resources))
     control = None
     if compiled and compiled.control:
-        files[control := f"{name}.control.qasm"] = compiled.control.encode()
+        control = f"{name}.control{Path(portable_file).suffix}"
+        files[control] = compiled.control.encode()
+    flat = emission.flat_programs.get(name)
+    main = added(main_file(name), flat) if flat else target or portable
     return Entry(
         **dict(main),
         bits=dict(program.bits),
         parameters=dict(program.parameters),
         prediction=program.prediction,
         portable=None if main is portable else portable,
+        compiled=target if flat else None,
         control=control,
     )
 

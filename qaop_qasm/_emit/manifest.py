@@ -6,11 +6,13 @@ from pydantic import JsonValue, StringConstraints
 
 from qaop_qasm._base.files import FolderDocument, Record
 from qaop_qasm._base.options import CircuitOptions
-from qaop_qasm._qasm.program import Prediction
+from qaop_qasm._qasm.program import Prediction, QasmVersion
 from qaop_qasm._qasm.resources import Resources
 from qaop_qasm.protocol import TargetOptions
 
 MANIFEST = "manifest.json"
+FLAT_FORMAT = 3
+"""Of a folder with flat text, which an earlier release would call verified without reading it."""
 
 # Never a path: a manifest decides which files are read and replaced.
 FileName = Annotated[str, StringConstraints(pattern=r"^\w[\w.]*$")]
@@ -24,16 +26,18 @@ class Text(Resources):
 
 
 class Entry(Text):
-    """A program. When ``file`` holds target text, ``portable`` is what it was compiled from.
+    """A program. When ``file`` holds target or flat text, ``portable`` is what it was made from.
 
     Attributes:
-        control: The file of the control circuit that was compiled together with ``file``.
+        compiled: The target text, where ``file`` is its flat form.
+        control: The file of the control circuit that was compiled together with the target text.
     """
 
     bits: dict[str, tuple[int, ...]]
     parameters: dict[str, JsonValue]
     prediction: Prediction | None = None
     portable: Text | None = None
+    compiled: Text | None = None
     control: FileName | None = None
 
 
@@ -48,8 +52,10 @@ class CompiledFor(Record):
 class Manifest(FolderDocument):
     """``files`` has the SHA-256 of every other file that was written."""
 
+    format: int = FLAT_FORMAT
     versions: dict[str, str]
     options: CircuitOptions
     target: CompiledFor | None = None
+    flat: QasmVersion | None = None
     programs: dict[str, Entry]
     files: dict[FileName, str]

@@ -7,7 +7,6 @@ those of the original ``qelib1.inc`` that ``stdgates.inc`` has too, which every 
 import math
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from typing import Literal
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import Instruction
@@ -16,14 +15,12 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.limits import MAX_FLAT_TEXT_GATES
 from qaop_qasm._qasm.circuits import operations_of, standard_gate
 from qaop_qasm._qasm.operation import Operation, relabelled
-from qaop_qasm._qasm.program import Roles
+from qaop_qasm._qasm.program import QasmVersion, Roles
 from qaop_qasm._qasm.reader import Source
 from qaop_qasm._qasm.render import render, spell
 
-QasmVersion = Literal[2, 3]
-
 _COMMON_GATES = {
-    *("x", "y", "z", "h", "s", "sdg", "t", "tdg", "rx", "ry", "rz", "u3"),
+    *("id", "x", "y", "z", "h", "s", "sdg", "t", "tdg", "rx", "ry", "rz", "u3"),
     *("cx", "cy", "cz", "crz", "ccx"),
 }
 # A flat program has no ``ctrl @``, so a gate may stand for one that differs by a global phase.

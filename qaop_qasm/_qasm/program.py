@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 from pydantic import JsonValue
 
@@ -13,6 +14,7 @@ from qaop_qasm._qasm.reader import Source, parse
 from qaop_qasm._qasm.render import render, render_parts
 
 Roles = Mapping[str, tuple[int, ...]]
+QasmVersion = Literal[2, 3]
 
 
 class Prediction(Record):

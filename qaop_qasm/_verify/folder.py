@@ -12,7 +12,7 @@ from qaop_qasm._base.progress import notes, working
 from qaop_qasm._circuits.model import Model
 from qaop_qasm._circuits.registry import module_named
 from qaop_qasm._emit.emission import ProgramSet
-from qaop_qasm._emit.folder import file_names, read_emission
+from qaop_qasm._emit.folder import file_names, main_file, read_emission
 from qaop_qasm._emit.manifest import MANIFEST
 from qaop_qasm._qasm.circuits import operations_of
 from qaop_qasm._qasm.program import PortableProgram
@@ -120,6 +120,10 @@ def _verdicts(emission: ProgramSet, name: str) -> Iterator[FileCheck]:
     if target_file:
         compiled = emission.target_programs[name]
         yield verdict(target_file, _attempted(lambda: _check_target(program, compiled(), model())))
+    if flat := emission.flat_programs.get(name):
+        yield verdict(
+            main_file(name), _attempted(lambda: check_program(flat, model(), flat.source))
+        )
     if name == "iteration" and check and check.passed:
         _warn_if_coarse(check, emission.options.epsilon)
 

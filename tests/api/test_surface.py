@@ -13,7 +13,7 @@ from qaop_qasm._run.options import RunOptions, SpendOptions, WaitOptions
 
 FUNCTIONS = {
     "compare": "runs",
-    "emit": "data module target options",
+    "emit": "data module target flat qasm options",
     "estimate": "source target module options",
     "fit": "data normalize options",
     "load": "folder",

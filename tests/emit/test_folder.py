@@ -76,7 +76,7 @@ def test_an_edit_is_noticed_but_windows_line_ends_are_not(tmp_path):
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"format": 3}, "Upgrade qaop-qasm"), ({"files": {"../other": "0"}}, "damaged at files")],
+    [({"format": 4}, "Upgrade qaop-qasm"), ({"files": {"../other": "0"}}, "damaged at files")],
 )
 def test_a_manifest_that_cannot_be_trusted_is_refused(tmp_path, change, message):
     qaop(*IRIS, "-o", tmp_path)

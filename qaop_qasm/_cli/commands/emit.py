@@ -26,27 +26,36 @@ def command(
     target: Annotated[
         list[str] | None, typer.Option(help="Compile for this one target too; see qaop targets.")
     ] = None,
+    flat: Annotated[
+        bool,
+        typer.Option("--flat", help="One register of each kind and only standard gates."),
+    ] = False,
+    qasm: Annotated[
+        int, typer.Option(metavar="2|3", help="The version of OpenQASM. Version 2 is always flat.")
+    ] = 3,
 ) -> None:
-    """Write OpenQASM 3 for the whole iteration or for single modules.
+    """Write OpenQASM for the whole iteration or for single modules.
 
     \b
     Examples:
       qaop emit example:iris --standardize -o out
       qaop emit data.csv --standardize --target ibm:fake_kingston -o kingston
       qaop emit example:iris --standardize --form paper --module all -o paper
+      qaop emit example:iris --standardize --qasm 2 -o for-pytket
     """
     from qaop_qasm._circuits.forms.registry import form_named
     from qaop_qasm._data.load import load_dataset
-    from qaop_qasm._emit.emission import emission_target, emit
+    from qaop_qasm._emit.emission import emission_target, emit, flat_version
     from qaop_qasm._emit.folder import write_emission
     from qaop_qasm._emit.unused_options import review_emission
     from qaop_qasm._problem.build import build_problem
 
     if target and len(target) > 1:
         raise QaopError("A folder holds the text for one --target. Emit a folder for each.")
+    version = flat_version(qasm, flat)
     opened = emission_target(target[0] if target else None, circuit, device)
     built = build_problem(load_dataset(data, reading), problem)
-    emission = emit(built, circuit, module or ["iteration"], *opened)
+    emission = emit(built, circuit, module or ["iteration"], *opened, flat=version)
     entries = write_emission(emission, output).programs
     review_emission(emission, opened[0], device)
     if "iteration" in entries:
@@ -56,7 +65,7 @@ def command(
         [
             [output / text.file, text.qubits, text.toffolis, text.two_qubit_gates, text.depth]
             for entry in entries.values()
-            for text in (entry, entry.portable)
+            for text in (entry, None if version else entry.portable)
             if text
         ],
     )
