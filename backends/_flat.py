@@ -27,11 +27,14 @@ _BEYOND_QUICK_READER = re.compile(r"\b(?:(?:if|while)\s*\(|delay\s*\[)")
 DELAY_IN_SECONDS, DELAY_IN_DT = "delay", "delay_dt"
 """The names of a wait among the operations that are lowered. Its length stands as an angle."""
 
+UNTOUCHING = ("barrier", "delay")
+"""The instructions that do not put a qubit in use."""
+
 Lowering = Callable[[Sequence[Operation]], Sequence[Operation]]
 
 
 def write_flat(circuit: QuantumCircuit, lower: Lowering, *, physical: bool) -> str:
-    """The text of a circuit, with each stretch between control flow passed through ``lower``."""
+    """The text of a circuit, with the gates between control flow passed through ``lower``."""
     width, bit_count = circuit.num_qubits, circuit.num_clbits
     names = [f"${q}" if physical else f"q[{q}]" for q in range(width)]
     body = "\n".join(_lines(circuit, range(width), range(bit_count), lower, names))
@@ -65,6 +68,11 @@ def all_steps(
         if step.is_control_flow():
             for block in step.operation.blocks:
                 yield from all_steps(block, qubits)
+
+
+def labels_of(circuit: QuantumCircuit) -> set[int]:
+    """The qubits in use."""
+    return {q for step, qubits in all_steps(circuit) if step.name not in UNTOUCHING for q in qubits}
 
 
 def _lines(

@@ -58,6 +58,11 @@ class IdealTarget(LocalTarget):
     def probabilities(self, programs: Sequence[str]) -> list[dict[str, float]] | None:
         return self._engine.probabilities(programs)
 
+    def marginals(
+        self, programs: Sequence[str], bits: Sequence[Sequence[Sequence[int]]]
+    ) -> list[list[dict[str, float]]] | None:
+        return self._engine.marginals(programs, bits)
+
     @abstractmethod
     def _new_engine(self) -> Simulator | Sampler:
         """Import the simulator, which is slow to load, and make one."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +24,16 @@ class NoiseModelTarget(LocalTarget):
     capacity = MAX_DENSE_QUBITS
     _factor = 1.0
 
+    def probabilities(self, programs: Sequence[str]) -> list[dict[str, float]] | None:
+        self._check_native(programs)
+        return self._simulator.probabilities(programs)
+
+    def marginals(
+        self, programs: Sequence[str], bits: Sequence[Sequence[Sequence[int]]]
+    ) -> list[list[dict[str, float]]] | None:
+        self._check_native(programs)
+        return self._simulator.marginals(programs, bits)
+
     def scaled(self, factor: float) -> LocalTarget | None:
         if not 0 <= factor < math.inf:
             raise QaopError(f"Errors can be scaled by a finite factor from 0 up, not by {factor}.")
@@ -38,6 +49,10 @@ class NoiseModelTarget(LocalTarget):
     @cached_property
     def _simulator(self) -> Simulator:
         return self._new_simulator(self._factor)
+
+    @abstractmethod
+    def _check_native(self, programs: Sequence[str]) -> None:
+        """Raise ``QaopError`` unless the device could play these programs."""
 
     @abstractmethod
     def _new_simulator(self, factor: float) -> Simulator:

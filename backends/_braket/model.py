@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
     from .._simulation.simulator import Simulator
 
-_REMEMBERED_PROGRAMS = 256
+_REMEMBERED_CHARACTERS = 2**25
 
 
 class DeviceModel(NoiseModelTarget, ProfiledTarget):
@@ -37,19 +37,19 @@ class DeviceModel(NoiseModelTarget, ProfiledTarget):
         return cls(f"braket:model of {profile.device}", profile, options)
 
     def validate(self, programs: Sequence[str], shots: int) -> None:
+        from .._simulation.groups import independent_groups
         from .._simulation.trajectories import check_width
 
         super().validate(programs, shots)
         for text in programs:
-            check_width(len(flat_program(text).qubits))
+            check_width(max(map(len, independent_groups(flat_program(text).gates))))
 
     def sample(self, programs: Sequence[str], shots: int, seed: int) -> list[Counts]:
         self.check_programs(programs)
         return self._simulator.sample(programs, shots, seed)
 
-    def probabilities(self, programs: Sequence[str]) -> list[dict[str, float]] | None:
+    def _check_native(self, programs: Sequence[str]) -> None:
         self.check_programs(programs)
-        return self._simulator.probabilities(programs)
 
     def _new_simulator(self, factor: float) -> Simulator:
         from .._simulation.simulator import Simulator
@@ -64,7 +64,7 @@ class DeviceModel(NoiseModelTarget, ProfiledTarget):
     def _as_executed(self, text: str) -> QuantumCircuit:
         """Remembered, or each multiple of the errors would route the programs again."""
         if text not in self._executed:
-            if len(self._executed) >= _REMEMBERED_PROGRAMS:
+            if sum(map(len, self._executed)) >= _REMEMBERED_CHARACTERS:
                 self._executed.clear()
             program = flat_program(text if self.verbatim else self._as_the_service_might(text))
             self._executed[text] = replace(program, gates=tuple(aligned(program.gates))).circuit()

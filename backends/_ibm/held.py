@@ -12,10 +12,13 @@ from qiskit_ibm_runtime import IBMBackend
 from qiskit_ibm_runtime.fake_provider.fake_backend import FakeBackendV2
 
 from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.progress import working
 from qaop_qasm.protocol import Counts, Target, TargetOptions
 
 from .._aer import provider as aer
-from .._simulation.trajectories import aer_counts, check_affordable
+from .._flat import labels_of
+from .._simulation.aer_shots import aer_counts
+from .._simulation.trajectories import affordable_work, by_shots, check_width
 from .account import check_is_processor
 from .calibration import Calibration, GateCalibration, QubitCalibration
 from .catalogue import calibration_of_fake, fake_calibration, fake_folders
@@ -52,14 +55,27 @@ class HeldSimulator(ModelTarget):
         super().__init__(f"ibm:{calibration.backend}", calibration)
         self._backend = backend
 
+    def validate(self, programs: Sequence[str], shots: int) -> None:
+        super().validate(programs, shots)
+        # Its noise may join any qubits, so it holds them all at once.
+        for text in programs:
+            check_width(len(labels_of(self._circuit(text))))
+
     def sample(self, programs: Sequence[str], shots: int, seed: int) -> list[Counts]:
         self.validate(programs, shots)
         circuits = [self._circuit(text) for text in programs]
-        check_affordable(circuits, shots, noisy=True)
+        work = affordable_work([(circuit, None) for circuit in circuits], shots, noisy=True)
         random = np.random.default_rng(seed % 2**64)
-        return [aer_counts(self._backend, circuit, shots, random) for circuit in circuits]
+        with working("Sampling", work) as advance:
+            return [
+                aer_counts(self._backend, circuit, shots, random, by_shots(advance, circuit))
+                for circuit in circuits
+            ]
 
     def probabilities(self, programs: Sequence[str]) -> None:
+        return None
+
+    def marginals(self, programs: Sequence[str], bits: Sequence[Sequence[Sequence[int]]]) -> None:
         return None
 
     def scaled(self, factor: float) -> None:

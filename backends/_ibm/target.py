@@ -21,7 +21,7 @@ from .lowering import lower
 if TYPE_CHECKING:
     from .._simulation.simulator import Simulator
 
-_REMEMBERED_PROGRAMS = 256
+_REMEMBERED_CHARACTERS = 2**25
 
 
 class IbmTarget(Target):
@@ -91,7 +91,7 @@ class IbmTarget(Target):
     def _circuit(self, text: str) -> QuantumCircuit:
         """A shared circuit, not to be changed: a run reads each text at several stages."""
         if text not in self._circuits:
-            if len(self._circuits) >= _REMEMBERED_PROGRAMS:
+            if sum(map(len, self._circuits)) >= _REMEMBERED_CHARACTERS:
                 self._forget_programs()
             self._circuits[text] = read_flat(text)
         return self._circuits[text]
@@ -107,19 +107,18 @@ class ModelTarget(NoiseModelTarget, IbmTarget):
         self.calibration = calibration
 
     def validate(self, programs: Sequence[str], shots: int) -> None:
-        from .._simulation.trajectories import checked_width
+        from .._simulation.trajectories import check_groups
 
         super().validate(programs, shots)
         for text in programs:
-            checked_width(self._circuit(text))
+            check_groups(self._circuit(text))
 
     def sample(self, programs: Sequence[str], shots: int, seed: int) -> list[Counts]:
         self.validate(programs, shots)
         return self._simulator.sample(programs, shots, seed)
 
-    def probabilities(self, programs: Sequence[str]) -> list[dict[str, float]] | None:
+    def _check_native(self, programs: Sequence[str]) -> None:
         self._check_instructions(programs)
-        return self._simulator.probabilities(programs)
 
     def _new_simulator(self, factor: float) -> "Simulator":
         from .._simulation.simulator import Simulator

@@ -4,22 +4,30 @@ Against a complex matrix this takes half the memory and a quarter of the arithme
 classical axes make a mid-circuit measurement exact where Aer can only sample it.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cache, lru_cache
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache, lru_cache, reduce
 
 import numpy as np
 from qiskit.quantum_info import pauli_basis
 
 from qaop_qasm._base.arrays import Complexes, Floats
+from qaop_qasm._base.progress import Advance, unreported
 from qaop_qasm._qasm.circuits import standard_gate
 from qaop_qasm._qasm.operation import Operation
 
 from .noise import Noise
+from .outcomes import Factor
 
 # Row m holds the expectations of I, X, Y and Z in the basis state m.
 _BASIS_STATES = np.array([[1.0, 0, 0, 1], [1.0, 0, 0, -1]])
 _COLLAPSE = np.einsum("mi,mj->mij", _BASIS_STATES, _BASIS_STATES) / 2
 _RESET = np.outer(_BASIS_STATES[0], [1.0, 0, 0, 0])
+_IDENTITY = np.eye(4)
+# A pass with a matrix on three qubits takes little longer than one on two, and on four far longer.
+_FUSED_QUBITS = 3
+# Below 2^16 numbers, building a block's matrix costs more than it saves.
+_FUSED_FROM_SIZE = 16
 
 Axis = tuple[str, int]
 
@@ -60,67 +68,105 @@ class Channels:
 
 
 class DensityMatrix:
-    """The state after some operations. A qubit gets its axis when it is first entangled."""
+    """A state that starts as |0…0⟩. A qubit gets its axis when it is first entangled."""
 
-    def __init__(self, operations: Iterable[Operation], channels: Channels) -> None:
+    def __init__(self, channels: Channels) -> None:
         self._channels = channels
         self._tensor: Floats = np.ones(())
         self._axes: list[Axis] = []
         # Single-qubit channels wait here to be folded into the next pass over the tensor.
         self._waiting: dict[int, Floats] = {}
-        for step in operations:
-            self._take(step)
+        # A seed's counts depend on the order of the outcomes. This fixes it, whatever was fused.
+        self._latest_use: dict[Axis, int] = {}
 
     @classmethod
     def effect(
         cls, qubit: int, ending: Sequence[Operation], channels: Channels
     ) -> tuple[list[int], Floats]:
-        """Run an ending on each of its qubit's four Paulis at once."""
-        probe = cls((), channels)
-        probe._tensor, probe._axes = np.eye(4), [("qubit", qubit), ("input", qubit)]
-        for step in _retiring(ending):
-            probe._take(step)
-        return [bit for _, bit in probe._axes[:-1]], probe._tensor.reshape(-1, 4)
+        matrix, made = cls(channels)._fused_matrix(_retiring(ending), [("qubit", qubit)])
+        return [bit for _, bit in made], matrix
 
-    def outcomes(self, endings: Mapping[int, Sequence[Operation]]) -> tuple[list[int], Floats]:
-        """The recorded bits, and the probabilities with an axis for each, after these endings."""
-        tensor = self._tensor
-        bits: list[int] = []
-        untouched = [("qubit", q) for q in endings if ("qubit", q) not in self._axes]
-        # Each turn takes the first axis, and puts what becomes of it last.
-        for kind, label in self._axes + untouched:
-            if kind == "bit":
-                effect, bits = np.eye(2), [*bits, label]
-            elif label in endings:
-                recorded, effect = self._channels.effect(label, endings[label])
-                effect, bits = effect @ self._waiting.get(label, np.eye(4)), bits + recorded
+    def evolve(self, operations: Sequence[Operation], advance: Advance = unreported) -> None:
+        """Apply all of a program's steps, and report the work in the unit of ``work_of``."""
+        self._latest_use = {axis: use for use, axis in enumerate(_axes_used(operations))}
+        sizes = sizes_of(operations)
+        for block in _blocks(operations, sizes):
+            steps = [operations[position] for position in block]
+            if sum(map(_needs_pass, steps)) > 1:
+                touched = {("qubit", qubit) for step in steps for qubit in step.qubits}
+                present = [axis for axis in self._axes if axis in touched]
+                self._apply(*self._fused_matrix(steps, present), present)
             else:
-                effect = np.eye(1, 4)
-            if (kind, label) in untouched:
-                effect = effect @ _BASIS_STATES[:1].T
+                for step in steps:
+                    self._take(step)
+            advance(work_of(steps, [sizes[position] for position in block]))
+
+    def outcomes(self, endings: Mapping[int, Sequence[Operation]]) -> list[Factor]:
+        """The probabilities after these endings: of the tensor's bits, then of each other qubit."""
+        effects = {axis: self._effect_on(axis, endings) for axis in self._axes}
+        tensor, left = self._tensor, [effect for _, effect in effects.values()]
+        # Each turn takes the first axes, and puts what becomes of them last.
+        while left:
+            count = _FUSED_QUBITS if tensor.size >= 2**_FUSED_FROM_SIZE else 1
+            effect, left = reduce(np.kron, left[:count]), left[count:]
             tensor = tensor.reshape(effect.shape[1], -1).T @ effect.T
-        return bits, tensor.reshape((2,) * len(bits))
+        found = [bit for recorded, _ in effects.values() for bit in recorded]
+        ordered = sorted(self._axes, key=self._latest_use.__getitem__, reverse=True)
+        bits = [bit for axis in ordered for bit in effects[axis][0]]
+        factors = [(bits, tensor.reshape((2,) * len(bits)).transpose([*map(found.index, bits)]))]
+        for qubit in endings:
+            if ("qubit", qubit) not in effects:
+                recorded, effect = self._effect_on(("qubit", qubit), endings)
+                factors.append((recorded, effect @ _BASIS_STATES[:1].T))
+        return factors
+
+    def _effect_on(
+        self, axis: Axis, endings: Mapping[int, Sequence[Operation]]
+    ) -> tuple[list[int], Floats]:
+        kind, label = axis
+        if kind == "bit":
+            return [label], np.eye(2)
+        if label not in endings:
+            return [], np.eye(1, 4)
+        recorded, effect = self._channels.effect(label, endings[label])
+        return recorded, effect @ self._waiting.get(label, _IDENTITY)
+
+    def _fused_matrix(
+        self, steps: Sequence[Operation], inputs: list[Axis]
+    ) -> tuple[Floats, list[Axis]]:
+        """The steps as one matrix, and the axes that it makes: they are run on every Pauli."""
+        probe = DensityMatrix(self._channels)
+        probe._tensor = np.eye(4 ** len(inputs)).reshape((4,) * 2 * len(inputs))
+        probe._axes = inputs + [("input", label) for _, label in inputs]
+        probe._waiting = self._waiting
+        for step in steps:
+            probe._take(step)
+        made = [axis for axis in probe._axes if axis[0] != "input"]
+        return probe._tensor.reshape(-1, 4 ** len(inputs)), made
 
     def _take(self, step: Operation) -> None:
         first = step.qubits[0]
-        if len(step.qubits) == 1 and step.bit is None and step.name != RETIRE:
-            channel = self._channels.of(step)
-            self._waiting[first] = channel @ self._waiting.get(first, np.eye(4))
+        if not _needs_pass(step):
+            self._waiting[first] = self._channels.of(step) @ self._waiting.get(first, _IDENTITY)
             return
         axes = [("qubit", qubit) for qubit in reversed(step.qubits)]
-        before = np.ones((1, 1))
+        before = []
         for axis in axes:
-            waiting = self._waiting.pop(axis[1], np.eye(4))
-            is_new = axis not in self._axes
-            before = np.kron(before, waiting @ _BASIS_STATES[:1].T if is_new else waiting)
+            waiting = self._waiting.pop(axis[1], _IDENTITY)
+            before.append(waiting if axis in self._axes else waiting @ _BASIS_STATES[:1].T)
         matrix, made = self._action(step, axes)
-        present = [self._axes.index(axis) for axis in axes if axis in self._axes]
-        self._tensor = np.moveaxis(self._tensor, present, range(len(present))).reshape(
-            before.shape[1], -1
-        )
-        self._axes = made + [axis for axis in self._axes if axis not in axes]
+        present = [axis for axis in axes if axis in self._axes]
+        self._apply(matrix @ reduce(np.kron, before), made, present)
+
+    def _apply(self, matrix: Floats, made: list[Axis], used: list[Axis]) -> None:
+        """One pass over the tensor, in which the axes that are made replace those that are used."""
+        others = [axis for axis in self._axes if axis not in used]
+        order = [self._axes.index(axis) for axis in used + others]
+        # Each result replaces the tensor at once, so that no more than two are ever held.
+        self._tensor = self._tensor.transpose(order).reshape(matrix.shape[1], -1)
+        self._axes = made + others
         shape = [2 if kind == "bit" else 4 for kind, _ in self._axes]
-        self._tensor = (matrix @ before @ self._tensor).reshape(shape)
+        self._tensor = (matrix @ self._tensor).reshape(shape)
 
     def _action(self, step: Operation, axes: list[Axis]) -> tuple[Floats, list[Axis]]:
         """A step's matrix, and the axes that take the place of its qubits'."""
@@ -153,18 +199,65 @@ def retiring_early(
     return [step for _, step in sorted(ranked, key=lambda entry: entry[0])]
 
 
-def peak_size(operations: Iterable[Operation]) -> int:
-    """The base-2 logarithm of the most numbers that a ``DensityMatrix`` of these will hold."""
+def sizes_of(operations: Iterable[Operation]) -> list[int]:
+    """After each step, the base-2 logarithm of how many numbers a ``DensityMatrix`` holds."""
     live: set[int] = set()
-    bits = peak = 0
+    bits, sizes = 0, []
     for step in operations:
         bits += step.bit is not None
         if step.name == RETIRE:
             live.difference_update(step.qubits)
-        elif len(step.qubits) > 1 or step.bit is not None:
+        elif _needs_pass(step):
             live.update(step.qubits)
-        peak = max(peak, 2 * len(live) + bits)
-    return peak
+        sizes.append(2 * len(live) + bits)
+    return sizes
+
+
+def work_of(operations: Iterable[Operation], sizes: Iterable[int]) -> int:
+    """How many numbers the steps update, which their time is roughly in proportion to."""
+    return sum(1 << size for step, size in zip(operations, sizes, strict=True) if _needs_pass(step))
+
+
+def _needs_pass(step: Operation) -> bool:
+    """Whether the step changes the tensor now. A single-qubit channel waits for one that does."""
+    return len(step.qubits) > 1 or step.bit is not None or step.name == RETIRE
+
+
+def _axes_used(operations: Iterable[Operation]) -> Iterator[Axis]:
+    for step in filter(_needs_pass, operations):
+        yield from (("qubit", qubit) for qubit in step.qubits)
+        if step.bit is not None:
+            yield "bit", step.bit
+
+
+def _blocks(operations: Sequence[Operation], sizes: Sequence[int]) -> list[list[int]]:
+    """The steps' positions, in blocks that each take one pass over the tensor (gate fusion).
+
+    A gate joins the latest block on any of its qubits, since it commutes with all that follow.
+    Nothing moves ahead of a measurement, which could make the tensor larger than was planned.
+    """
+    blocks: list[tuple[set[int], list[int]]] = []
+    latest: dict[int, int] = {}
+    waiting: dict[int, list[int]] = defaultdict(list)
+    first_open = 0
+    for position, step in enumerate(operations):
+        if not _needs_pass(step):
+            waiting[step.qubits[0]].append(position)
+            continue
+        may_fuse = len(step.qubits) > 1 and sizes[position] >= _FUSED_FROM_SIZE
+        number = max(latest.get(qubit, -1) for qubit in step.qubits)
+        is_open = may_fuse and number >= first_open
+        if not is_open or len(blocks[number][0].union(step.qubits)) > _FUSED_QUBITS:
+            number = len(blocks)
+            blocks.append((set(), []))
+        qubits, positions = blocks[number]
+        qubits.update(step.qubits)
+        positions += [earlier for qubit in step.qubits for earlier in waiting.pop(qubit, ())]
+        positions.append(position)
+        latest.update(dict.fromkeys(step.qubits, number))
+        if not may_fuse:
+            first_open = len(blocks)
+    return [*(positions for _, positions in blocks), *waiting.values()]
 
 
 def _retiring(ending: Sequence[Operation]) -> list[Operation]:

@@ -1,51 +1,37 @@
-"""Exact outcome distributions. Programs that differ only in their endings share one simulation."""
+"""Exact outcome distributions. Groups that differ only in their endings share one simulation."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-import numpy as np
 from qiskit import QuantumCircuit
-from qiskit_aer import AerSimulator
 
-from qaop_qasm._base.arrays import Floats, Integers
 from qaop_qasm._base.limits import MAX_DENSE_QUBITS
-from qaop_qasm._base.progress import working
-from qaop_qasm._qasm.circuits import circuit_of, operations_of, standard_gate
-from qaop_qasm.protocol import Counts
+from qaop_qasm._base.progress import Advance, working
+from qaop_qasm._qasm.circuits import operations_of
 
-from .density import Channels, DensityMatrix, peak_size, retiring_early
+from .density import Channels, DensityMatrix, retiring_early, sizes_of, work_of
 from .endings import Body, Endings, split
+from .groups import Group, independent_groups, steps_within
+from .memory import require_memory
 from .noise import Noise
+from .outcomes import BYTES_PER_OUTCOME, ExactOutcomes, Factor
 from .schedule import timed_operations
+from .state_vector import TURN_COST, StateVector
 
-_ROUNDING_ERROR = 1e-15
 
+@dataclass
+class SolvedGroup:
+    """Some of a circuit's qubits, and the bits that they write last.
 
-@dataclass(frozen=True)
-class ExactOutcomes:
-    """The possible outcomes of a program. ``bits`` names their digits, the highest first."""
+    Attributes:
+        qubits: None for a whole circuit.
+        exact: None if there is control flow, or the state is too large.
+    """
 
-    bit_count: int
-    bits: Sequence[int]
-    outcomes: Integers
-    probabilities: Floats
-
-    def table(self) -> dict[str, float]:
-        return dict(zip(self._keys(self.outcomes), self.probabilities.tolist(), strict=True))
-
-    def sample(self, shots: int, random: np.random.Generator) -> Counts:
-        drawn = random.multinomial(shots, self.probabilities)
-        seen = drawn > 0
-        keys = self._keys(self.outcomes[seen])
-        return dict(sorted(zip(keys, drawn[seen].tolist(), strict=True)))
-
-    def _keys(self, outcomes: Integers) -> list[str]:
-        digits = np.full((len(outcomes), self.bit_count), ord("0"), dtype=np.uint8)
-        for place, bit in enumerate(reversed(self.bits)):
-            digits[:, -1 - bit] += (outcomes >> place & 1).astype(np.uint8)
-        text, width = digits.tobytes().decode(), self.bit_count
-        return [text[row * width : (row + 1) * width] for row in range(len(outcomes))]
+    qubits: Group | None = None
+    bits: frozenset[int] | None = None
+    exact: ExactOutcomes | None = None
 
 
 class ExactSolver:
@@ -55,77 +41,101 @@ class ExactSolver:
         self._noise = noise
         self._channels = Channels(noise)
 
-    def solve(self, circuits: Iterable[QuantumCircuit]) -> list[ExactOutcomes | None]:
-        """A distribution for each circuit; None for one with control flow or too large a state."""
-        noise = self._noise
-        solved: list[ExactOutcomes | None] = []
-        families: dict[Body, list[tuple[int, int, Endings]]] = defaultdict(list)
-        for position, circuit in enumerate(circuits):
-            solved.append(None)
-            if not circuit.has_control_flow_op():
-                steps = timed_operations(circuit, noise) if noise else operations_of(circuit)
-                body, endings = split(steps, noise)
-                families[body].append((position, circuit.num_clbits, endings))
-        with working("Simulating", len(solved)) as advance:
-            for body, members in families.items():
-                state, open_qubits = self._state_after(body, [member[2] for member in members])
-                for position, bit_count, endings in members:
-                    if state is not None:
-                        rest = {qubit: endings[qubit] for qubit in endings if qubit in open_qubits}
-                        solved[position] = _distribution(bit_count, *state.outcomes(rest))
-                    advance()
+    def solve(self, circuits: Iterable[QuantumCircuit]) -> list[list[SolvedGroup]]:
+        """Each circuit's independent groups, with their distributions."""
+        solved: list[list[SolvedGroup]] = []
+        families: dict[tuple[Group, Body], list[tuple[SolvedGroup, int, Endings]]]
+        families = defaultdict(list)
+        for circuit in circuits:
+            if circuit.has_control_flow_op():
+                solved.append([SolvedGroup()])
+                continue
+            solved.append([])
+            groups = list(self._groups(circuit))
+            for qubits, body, endings in groups:
+                group = SolvedGroup()
+                if len(groups) > 1:
+                    group = SolvedGroup(qubits, _bits_of(body, [endings]))
+                solved[-1].append(group)
+                families[qubits, body].append((group, circuit.num_clbits, endings))
+        plans = [
+            (plan, members)
+            for (_, body), members in families.items()
+            if (plan := self._plan(body, [endings for *_, endings in members])).fits
+        ]
+        require_memory(max((plan.peak_bytes for plan, _ in plans), default=0))
+        with working("Simulating", sum(plan.work for plan, _ in plans)) as advance:
+            for plan, members in plans:
+                for done, factors in enumerate(plan.run(advance)):
+                    group, bit_count, _ = members[done]
+                    group.exact = ExactOutcomes.product_of(bit_count, factors)
+                    if not done:
+                        # Only now is it known how many of the outcomes are possible.
+                        size = BYTES_PER_OUTCOME * len(group.exact.outcomes)
+                        require_memory(size * (len(members) - 1))
         return solved
 
-    def _state_after(
-        self, body: Body, variants: Sequence[Endings]
-    ) -> "tuple[_StateVector | DensityMatrix | None, set[int]]":
-        """The state that the variants share, and the qubits whose endings are still to come."""
-        in_body = {qubit for step in body for qubit in step.qubits}
-        ended = {qubit for endings in variants for qubit in endings}
-        if not self._noise and not any(step.name in ("measure", "reset") for step in body):
-            qubits = sorted(in_body | ended)
-            return _StateVector(body, qubits) if len(qubits) <= MAX_DENSE_QUBITS else None, ended
-        shared = {
+    def _groups(self, circuit: QuantumCircuit) -> Iterator[tuple[Group, Body, Endings]]:
+        """The whole circuit is scheduled first, since a barrier can make one group wait for all."""
+        steps = timed_operations(circuit, self._noise) if self._noise else operations_of(circuit)
+        body, endings = split(steps, self._noise)
+        groups = independent_groups(steps)
+        if len(groups) == 1:
+            yield groups[0], body, endings
+            return
+        for group in groups:
+            own_endings = {qubit: endings[qubit] for qubit in endings if qubit in group}
+            yield group, tuple(steps_within(group, body)), own_endings
+
+    def _plan(self, body: Body, variants: Sequence[Endings]) -> "_VectorPlan | _DensityPlan":
+        if self._noise or any(step.name in ("measure", "reset") for step in body):
+            return _DensityPlan(body, variants, self._channels)
+        return _VectorPlan(body, variants)
+
+
+class _VectorPlan:
+    """A simulation of one body with each of its variants' endings, and what it will take."""
+
+    def __init__(self, body: Body, variants: Sequence[Endings]) -> None:
+        self._body, self._variants = body, variants
+        self._qubits = sorted({qubit for step in body for qubit in step.qubits}.union(*variants))
+        width = len(self._qubits)
+        self.fits = width <= MAX_DENSE_QUBITS
+        # The state, and two more of its size while an ending is applied.
+        self.peak_bytes = 3 * 16 << width
+        self.work = (len(body) + TURN_COST * width * len(variants)) << width
+
+    def run(self, advance: Advance) -> Iterator[list[Factor]]:
+        return map(StateVector(self._body, self._qubits, advance).outcomes, self._variants)
+
+
+class _DensityPlan:
+    """The same by density matrix. An ending that every variant has is applied early."""
+
+    def __init__(self, body: Body, variants: Sequence[Endings], channels: Channels) -> None:
+        self._variants, self._channels = variants, channels
+        self._shared = {
             qubit: variants[0].get(qubit, ())
-            for qubit in sorted(in_body)
+            for qubit in sorted({qubit for step in body for qubit in step.qubits})
             if all(endings.get(qubit) == variants[0].get(qubit) for endings in variants)
         }
-        steps = retiring_early(body, shared)
-        final = {step.bit for endings in variants for end in endings.values() for step in end}
-        recorded = len({*final, *(step.bit for step in body)} - {None})
-        fits = max(peak_size(steps), recorded) <= MAX_DENSE_QUBITS
-        return DensityMatrix(steps, self._channels) if fits else None, ended - shared.keys()
+        self._steps = retiring_early(body, self._shared)
+        sizes = sizes_of(self._steps) or [0]
+        self.fits = max(*sizes, len(_bits_of(body, variants))) <= MAX_DENSE_QUBITS
+        # The tensor before and after a pass.
+        self.peak_bytes = 2 * 8 << max(sizes)
+        self._ending_work = 1 << sizes[-1]
+        self.work = work_of(self._steps, sizes[: len(self._steps)])
+        self.work += len(variants) * self._ending_work
+
+    def run(self, advance: Advance) -> Iterator[list[Factor]]:
+        state = DensityMatrix(self._channels)
+        state.evolve(self._steps, advance)
+        for endings in self._variants:
+            yield state.outcomes({q: endings[q] for q in endings if q not in self._shared})
+            advance(self._ending_work)
 
 
-class _StateVector:
-    """The noiseless state after a unitary body, with an axis for each qubit."""
-
-    def __init__(self, body: Body, qubits: Sequence[int]) -> None:
-        self._qubits = qubits[::-1]
-        index = {label: position for position, label in enumerate(qubits)}
-        compact = [step._replace(qubits=tuple(index[q] for q in step.qubits)) for step in body]
-        circuit = circuit_of(compact, max(len(qubits), 1))
-        circuit.save_statevector()
-        result = AerSimulator(method="statevector").run(circuit, shots=1).result()
-        self._amplitudes = np.asarray(result.get_statevector())
-
-    def outcomes(self, endings: Endings) -> tuple[list[int], Floats]:
-        amplitudes, bits = self._amplitudes, []
-        # Each turn takes the first axis and puts it last, so the order is restored at the end.
-        for qubit in self._qubits:
-            matrix = np.eye(2, dtype=complex)
-            for step in endings.get(qubit, ()):
-                if step.bit is None:
-                    matrix = standard_gate(step.name, 1, step.angles, False).to_matrix() @ matrix
-                else:
-                    bits.append(step.bit)
-            amplitudes = amplitudes.reshape(2, -1).T @ matrix.T
-        weights = (np.abs(amplitudes) ** 2).reshape((2,) * max(len(self._qubits), 1))
-        unread = [axis for axis, qubit in enumerate(self._qubits) if qubit not in endings]
-        return bits, weights.sum(axis=tuple(unread) if bits else None)
-
-
-def _distribution(bit_count: int, bits: Sequence[int], weights: Floats) -> ExactOutcomes:
-    flat = np.ravel(weights)
-    outcomes = np.flatnonzero(flat > _ROUNDING_ERROR)
-    return ExactOutcomes(bit_count, bits, outcomes, flat[outcomes] / flat[outcomes].sum())
+def _bits_of(body: Body, variants: Iterable[Endings]) -> frozenset[int]:
+    ends = (step for endings in variants for ending in endings.values() for step in ending)
+    return frozenset(step.bit for step in (*body, *ends) if step.bit is not None)

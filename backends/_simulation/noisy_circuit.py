@@ -16,9 +16,9 @@ from .schedule import delay_seconds, scheduled
 
 
 class NoisyCircuit:
-    """Rebuilds a circuit on the qubits in use, with its waits, and gathers its noise for Aer.
+    """Rebuilds a circuit on some of its qubits, with their waits, and gathers its noise for Aer.
 
-    A branch or a loop holds up every qubit, so each stretch between them is scheduled alone.
+    A branch or a loop holds up every qubit, so the gates between them are scheduled alone.
     """
 
     def __init__(self, empty: QuantumCircuit, labels: Sequence[int], noise: Noise) -> None:
@@ -49,9 +49,10 @@ class NoisyCircuit:
                     widened = step.operation.replace_blocks(blocks)
                     result.append(widened, result.qubits, result.clbits)
             else:
-                stretch = [self._operation(*entry) for entry in placed]
-                for timed in scheduled(stretch, self._noise, running=self._wire if running else ()):
-                    self._append(timed, result)
+                flat = [self._operation(*entry) for entry in placed]
+                for timed in scheduled(flat, self._noise, running=self._wire if running else ()):
+                    if timed.qubits[0] in self._wire:
+                        self._append(timed, result)
             running = True
         return result
 

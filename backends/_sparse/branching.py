@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qaop_qasm._base.progress import working
+from qaop_qasm._base.progress import Advance, advancing, working
 from qaop_qasm._qasm.conditioning import Conditioned
 from qaop_qasm._qasm.simulator import SparseState
 
-from .program import SplitProgram, Table, draw, summed_by
+from .._simulation.groups import Table
+from .program import SplitProgram, draw, summed_by
 from .stages import Stage
 
 _AMPLITUDES_AT_ONCE = 2**17
@@ -31,12 +32,18 @@ class _Bundle:
     shots: Mapping[int, Counter[int]]
 
 
-def traced_table(program: SplitProgram) -> Table:
+def traced_tables(family: Sequence[SplitProgram]) -> list[Table]:
     """Exact probabilities, with each unmeasured wire traced out once it is finished with."""
+    gates = sum(program.source.flat_size(program.deferred.body) for program in family)
+    with working("Simulating the gates", gates) as advance:
+        return [_traced_table(program, advance) for program in family]
+
+
+def _traced_table(program: SplitProgram, advance: Advance) -> Table:
     wires = range(program.deferred.width)
     measured = [wire for wire in wires if program.measured >> wire & 1]
-    with working("Simulating"):
-        left = Conditioned(program.source, program.deferred, {}, set(wires).difference(measured))
+    unmeasured = set(wires).difference(measured)
+    left = Conditioned(program.source, program.deferred, {}, unmeasured, advance)
     by_value = summed_by(int, _weights(left.state, left.places_of(measured)))
     return program.table(
         (sum((value >> place & 1) << wire for place, wire in enumerate(measured)), weight)
@@ -52,14 +59,17 @@ def branch_counts(
     counts: list[Counter[str]] = [Counter() for _ in family]
     everyone = Counter(dict.fromkeys(range(len(family)), shots))
     pending = [_Bundle(0, SparseState(width), 0, {0: everyone})]
-    with working("Simulating the branches"):
+    # A gate counts once for each shot that has passed it.
+    work = everyone.total() * source.flat_size(list(family[0].body))
+    with working("Simulating the branches", work) as advance:
         while pending:
             bundle = pending.pop()
+            held = sum(shares.total() for shares in bundle.shots.values())
             for number, stage in enumerate(stages[bundle.stage :], bundle.stage):
                 if stage.finished != bundle.sampled:
                     pending += _sampled(bundle, number, stage, random)
                     break
-                bundle.state.run(source.flattened(stage.calls))
+                bundle.state.run(advancing(source.flattened(stage.calls), advance, held))
             else:
                 for position, program in enumerate(family):
                     counts[position] += _finish(bundle, position, program, random)

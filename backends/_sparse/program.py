@@ -1,25 +1,30 @@
 """A text as a unitary body and an ending, and how weights become outcomes and counts."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Container, Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
 from qaop_qasm._qasm.deferral import defer_measurements
-from qaop_qasm._qasm.reader import parse
+from qaop_qasm._qasm.reader import Source, parse
 
-Table = dict[str, float]
+from .._simulation.groups import Table, independent_groups, steps_within
+
 _Key = TypeVar("_Key", int, str)
 
 
 class SplitProgram:
     """Measurements are deferred. Programs that differ only in their basis share a body."""
 
-    def __init__(self, text: str) -> None:
-        self.text = text
-        self.source = parse(text)
-        self.deferred = defer_measurements(self.source)
+    def __init__(self, source: Source, bits: Container[int]) -> None:
+        """``bits`` are those that no other group of qubits writes over."""
+        self.source = source
+        deferred = defer_measurements(source)
+        records = {bit: wire for bit, wire in deferred.records.items() if bit in bits}
+        self.deferred = replace(deferred, records=records)
         calls, cut = self.deferred.body, len(self.deferred.body)
         last = {(wire,) for wire in self.deferred.wires.values()}
         while cut and calls[cut - 1].qubits in last:
@@ -40,6 +45,22 @@ class SplitProgram:
         """The probability of each outcome, from that of each basis state."""
         summed = summed_by(self.measured.__and__, weights)
         return dict(sorted((self.outcome(index), weight) for index, weight in summed.items()))
+
+
+def programs_in(text: str) -> list[SplitProgram]:
+    """A program for each independent group of the text's qubits."""
+    source = parse(text)
+    groups = independent_groups(source.body, capacity=math.inf)
+    if len(groups) == 1:
+        return [SplitProgram(source, range(source.bit_count))]
+    writers = {step.bit: step.qubits[0] for step in source.body if step.bit is not None}
+    return [
+        SplitProgram(
+            replace(source, registers={}, body=steps_within(group, source.body)),
+            {bit for bit, qubit in writers.items() if qubit in group},
+        )
+        for group in groups
+    ]
 
 
 def families(programs: Iterable[SplitProgram]) -> list[list[SplitProgram]]:

@@ -1,11 +1,19 @@
 """Notes and progress. The library only reports them; the command line chooses how they look."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from typing import Protocol, TypeVar
 
-Advance = Callable[[], None]
+_Item = TypeVar("_Item")
+
+
+class Advance(Protocol):
+    def __call__(self, amount: int = 1, /) -> None:
+        """Report that this much more of the work is done."""
+
+
 Display = Callable[[str, int | None], AbstractContextManager[Advance]]
 
 notes = logging.getLogger("qaop_qasm")
@@ -30,13 +38,33 @@ notes.addFilter(_is_to_be_given)
 
 @contextmanager
 def working(description: str, total: int | None = None) -> Iterator[Advance]:
-    """Mark work that may be slow. Call the yielded function after each of ``total`` steps."""
+    """Mark work that may be slow. Report its ``total`` amount, piece by piece, to the function."""
     show = display.get()
     if show is None:
-        yield lambda: None
+        yield unreported
     else:
         with show(description, total) as advance:
             yield advance
+
+
+def unreported(amount: int = 1, /) -> None:
+    """The ``Advance`` of work that nobody watches."""
+
+
+def advancing(items: Iterable[_Item], advance: Advance, amount: int = 1) -> Iterator[_Item]:
+    """The items, each reported as that amount of work once it has been dealt with."""
+    for item in items:
+        yield item
+        advance(amount)
+
+
+def tracked(description: str, items: Collection[_Item]) -> Iterator[_Item]:
+    """The items, as work of their own if there are several."""
+    if len(items) < 2:
+        yield from items
+        return
+    with working(description, len(items)) as advance:
+        yield from advancing(items, advance)
 
 
 @contextmanager

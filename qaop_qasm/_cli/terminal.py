@@ -1,6 +1,7 @@
 """Tables on standard output; notes and progress on standard error."""
 
 import logging
+import math
 import os
 import shlex
 import sys
@@ -8,15 +9,12 @@ import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from qaop_qasm._base.progress import Advance, display, each_warning_once, notes
 from qaop_qasm._base.text import one_line
 
-if TYPE_CHECKING:
-    from rich.progress import Progress
-
 _QUIET_SECONDS = 1.5
+_REFRESH_SECONDS = 0.2
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -59,46 +57,59 @@ class _NoteHandler(logging.Handler):
 @contextmanager
 def _progress(description: str, total: int | None) -> Iterator[Advance]:
     work = _Work(one_line(description), total)
-    timer = threading.Timer(_QUIET_SECONDS, work.show)
-    timer.start()
+    watcher = threading.Thread(target=work.watch, daemon=True)
+    watcher.start()
     try:
         yield work.advance
     finally:
-        timer.cancel()
-        timer.join()
-        if work.bar:
-            work.bar.stop()
+        work.ended.set()
+        watcher.join()
 
 
 class _Work:
-    """Counts steps from the start, but loads Rich only for work that lasts long enough to show."""
+    """Counts work from the start, but loads Rich only for work that lasts long enough to show."""
 
     def __init__(self, description: str, total: int | None) -> None:
         self.description, self.total = description, total
         self.started, self.done = time.monotonic(), 0
-        self.bar: Progress | None = None
+        self.ended = threading.Event()
 
-    def advance(self) -> None:
-        self.done += 1
-        if self.bar:
-            self.bar.update(self.bar.task_ids[0], completed=self.done)
+    def advance(self, amount: int = 1, /) -> None:
+        self.done += amount
 
-    def show(self) -> None:
-        if not sys.stderr.isatty():
-            print(f"{self.description} ...", file=sys.stderr)
+    def watch(self) -> None:
+        if self.ended.wait(_QUIET_SECONDS):
             return
+        if sys.stderr.isatty():
+            self._show_bar()
+            return
+        print(f"{self.description} ... {self._time_left()}".rstrip(), file=sys.stderr)
+        # A log gets a line each time that the wait has doubled.
+        while not self.ended.wait(time.monotonic() - self.started):
+            if left := self._time_left():
+                print(f"{self.description} ... {left}", file=sys.stderr)
+
+    def _show_bar(self) -> None:
         from rich.console import Console
         from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-        bar = Progress(
+        with Progress(
             TextColumn("{task.description}", markup=False),
             BarColumn(),
             TimeElapsedColumn(),
+            TextColumn("{task.fields[left]}"),
             console=Console(stderr=True),
             transient=True,
             redirect_stdout=False,
-        )
-        bar.add_task(self.description, total=self.total, completed=self.done)
-        bar.tasks[0].start_time = self.started
-        bar.start()
-        self.bar = bar
+        ) as bar:
+            task = bar.add_task(self.description, total=self.total, completed=self.done, left="")
+            bar.tasks[0].start_time = self.started
+            while not self.ended.wait(_REFRESH_SECONDS):
+                bar.update(task, completed=self.done, left=self._time_left())
+
+    def _time_left(self) -> str:
+        if not self.total or not 0 < self.done < self.total:
+            return ""
+        seconds = (time.monotonic() - self.started) * (self.total - self.done) / self.done
+        unit, length = ("s", 1) if seconds < 100 else ("min", 60) if seconds < 6000 else ("h", 3600)
+        return f"{100 * self.done // self.total}%, about {math.ceil(seconds / length)} {unit} left"

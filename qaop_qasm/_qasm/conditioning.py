@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Set
 
 import numpy as np
 
+from qaop_qasm._base.progress import Advance, advancing, unreported
 from qaop_qasm._qasm.deferral import Deferred
 from qaop_qasm._qasm.reader import Source
 from qaop_qasm._qasm.simulator import SparseState
@@ -23,8 +24,14 @@ class Conditioned:
     """
 
     def __init__(
-        self, source: Source, deferred: Deferred, required: Mapping[int, int], discarded: Set[int]
+        self,
+        source: Source,
+        deferred: Deferred,
+        required: Mapping[int, int],
+        discarded: Set[int],
+        advance: Advance = unreported,
     ) -> None:
+        """``advance`` is called for each built-in operation."""
         self.state = SparseState(0)
         self.environment: list[int] = []
         self.acceptance = 1.0
@@ -34,7 +41,7 @@ class Conditioned:
         for calls, finished in _pauses(deferred, required.keys(), discarded).items():
             steps = deferred.body[done:calls]
             placed = [step._replace(qubits=tuple(self.places_of(step.qubits))) for step in steps]
-            self.state.run(source.flattened(placed))
+            self.state.run(advancing(source.flattened(placed), advance))
             done = calls
             for wire in required.keys() & finished:
                 self._keep(wire, required[wire])

@@ -14,8 +14,8 @@ from qaop_qasm._targets.compilation.measurements import split_measurements
 from qaop_qasm.backends._simulation.density import (
     Channels,
     DensityMatrix,
-    peak_size,
     retiring_early,
+    sizes_of,
 )
 from qaop_qasm.backends._simulation.endings import split
 from qaop_qasm.backends._simulation.schedule import timed_operations
@@ -93,7 +93,7 @@ class _Tomography:
         }
         self.tied = [bit for bit in self.state if bit not in self.apart]
         gates = sum(len(step.qubits) == 2 for step in body)
-        self.work = 2 ** peak_size(self._steps(body, endings)) * gates * 3 ** len(self.tied)
+        self.work = 2 ** max(sizes_of(self._steps(body, endings))) * gates * 3 ** len(self.tied)
 
     def chances(self):
         """Of an accepted shot, with a basis and a reading for each state bit, highest first."""
@@ -107,7 +107,8 @@ class _Tomography:
     def _given(self, tied_bases):
         splits = [self._split(dict.fromkeys(self.apart, basis) | tied_bases) for basis in BASES]
         assert len({body for body, _ in splits}) == 1
-        final = DensityMatrix(self._steps(*splits[-1]), self.channels)
+        final = DensityMatrix(self.channels)
+        final.evolve(self._steps(*splits[-1]))
         # For einsum: a check shares its bit's index, which keeps the shots in which they agree.
         checked, indices = self.compiled.checked, {}
 

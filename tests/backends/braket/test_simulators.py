@@ -67,8 +67,9 @@ def test_bit_0_is_rightmost_and_an_unassigned_bit_reads_0(name):
 
 def test_the_local_simulator_refuses_what_it_cannot_run():
     target = open_target("braket:local")
+    chain = "".join(f"cz q[{qubit}], q[{qubit + 1}];" for qubit in range(26))
     with pytest.raises(QaopError, match=r"27 qubits.*braket:sv1"):
-        target.sample(["OPENQASM 3.0; qubit[27] q; ry(0.1) q;"], 1, seed=0)
+        target.sample([f"OPENQASM 3.0; qubit[27] q; {chain}"], 1, seed=0)
     with pytest.raises(QaopError, match="refused the program"):
         target.sample(["OPENQASM 3.0; qubit[1] q; bit[1] c; sx q; c = measure q;"], 1, seed=0)
 

@@ -183,8 +183,9 @@ def test_illegal_text_is_refused(kingston, body, message):
 
 
 def test_what_cannot_be_simulated_is_refused_before_it_starts(kingston):
-    wide = "".join(f"sx ${qubit};" for qubit in range(30))
-    with pytest.raises(QaopError, match=r"30 qubits.*sparse"):
+    pairs = [coupler.qubits for coupler in kingston.device.couplers if max(coupler.qubits) < 36]
+    wide = "".join(f"cz ${first}, ${second};" for first, second in pairs)
+    with pytest.raises(QaopError, match=r"36 qubits.*sparse"):
         kingston.validate([f"{HEAD}{wide}c[0] = measure $0;"], 1)
     layer = "".join(f"cz ${qubit}, ${qubit + 1};" for qubit in range(15))
     with pytest.raises(QaopError, match=r"many hours.*at most"):

@@ -74,6 +74,7 @@ def test_loops_and_tests_of_a_register_keep_their_meaning(aer):
 def test_a_wide_program_is_sent_to_the_sparse_target(aer):
     circuit = QuantumCircuit(40, 40)
     circuit.h(range(40))
+    circuit.cx(range(39), range(1, 40))
     circuit.measure(range(40), range(40))
     with pytest.raises(QaopError, match=r"40 qubits.*sparse"):
         text_for(aer, circuit)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -88,8 +89,14 @@ def test_variants_of_any_program_match_a_plain_density_matrix(noise, listed, ord
     for variant in variants:
         variant.measure(order[:2], [0, 1])
     variants[2].measure(order[2], 2)
-    for variant, solved in zip(variants, ExactSolver(noise).solve(variants), strict=True):
-        assert distance(solved.table(), reference(variant, noise)) < 1e-10
+    plain = ExactSolver(noise).solve(variants)
+    with patch("qaop_qasm.backends._simulation.density._FUSED_FROM_SIZE", 1):
+        fused = ExactSolver(noise).solve(variants)
+    for variant, [one], [other] in zip(variants, plain, fused, strict=True):
+        expected = reference(variant, noise)
+        assert distance(one.exact.table(), expected) < 1e-10
+        assert distance(other.exact.table(), expected) < 1e-10
+        assert other.exact.bits == one.exact.bits
 
 
 def test_qubits_that_are_done_with_cost_no_room():
@@ -107,7 +114,7 @@ def test_qubits_that_are_done_with_cost_no_room():
         def confusion(self, qubit):
             return np.eye(2)
 
-    table = ExactSolver(Fading()).solve([circuit])[0].table()
+    table = ExactSolver(Fading()).solve([circuit])[0][0].exact.table()
     assert table["10"] + table["11"] == pytest.approx((1 + 0.98**15) / 2)
 
 
@@ -117,4 +124,5 @@ def test_a_state_too_large_to_hold_is_left_unsolved():
         for qubit in range(13):
             circuit.cx(qubit, qubit + 1)
     circuit.measure(range(14), range(14))
-    assert ExactSolver(UnevenNoise()).solve([circuit]) == [None]
+    [[group]] = ExactSolver(UnevenNoise()).solve([circuit])
+    assert group.exact is None

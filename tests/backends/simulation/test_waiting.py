@@ -39,7 +39,7 @@ class OnlyWaiting:
 
 
 def exact(circuit, noise=None):
-    return ExactSolver(noise or OnlyWaiting()).solve([circuit])[0].table()
+    return ExactSolver(noise or OnlyWaiting()).solve([circuit])[0][0].exact.table()
 
 
 def sampled(circuit):
@@ -102,7 +102,7 @@ def test_a_gate_comes_as_late_as_it_can_and_a_1_decays_by_t1():
     circuit.measure([0, 1], [0, 1])
     kept = math.exp(-10e-6 / T1)
     assert exact(circuit) == pytest.approx({"11": kept, "01": 1 - kept})
-    assert ExactSolver(None).solve([circuit])[0].table() == pytest.approx({"11": 1})
+    assert ExactSolver(None).solve([circuit])[0][0].exact.table() == pytest.approx({"11": 1})
 
 
 def test_qubits_wait_through_the_branch_that_is_taken():
@@ -157,12 +157,14 @@ def test_bases_share_one_body_that_holds_no_late_copy():
         circuit.data = [step for step in circuit.data if step.name != "x"]
     [body] = {split(operations_of(circuit), OnlyWaiting())[0] for circuit in circuits}
     assert {qubit for step in body for qubit in step.qubits} == set(range(9))
-    assert all(len(solved.bits) == 14 for solved in ExactSolver(OnlyWaiting()).solve(circuits))
+    assert all(
+        len(group.exact.bits) == 14 for [group] in ExactSolver(OnlyWaiting()).solve(circuits)
+    )
 
 
 def test_late_copies_give_what_sampling_gives():
     circuits = [checked(3, [1, 2]), checked(3, [0, 2])]
-    solved = ExactSolver(OnlyWaiting()).solve(circuits)
+    solved = [group.exact for [group] in ExactSolver(OnlyWaiting()).solve(circuits)]
     assert agreement(sampled(circuits[0]), solved[0].table()) > 1e-4
     assert distance(solved[0].table(), exact(circuits[0])) < 1e-12
     assert distance(solved[0].table(), solved[1].table()) > 0.05
