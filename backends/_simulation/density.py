@@ -6,7 +6,7 @@ classical axes make a mid-circuit measurement exact where Aer can only sample it
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache, lru_cache, reduce
+from functools import cache, lru_cache
 
 import numpy as np
 from qiskit.quantum_info import pauli_basis
@@ -108,7 +108,7 @@ class DensityMatrix:
         # Each turn takes the first axes, and puts what becomes of them last.
         while left:
             count = _FUSED_QUBITS if tensor.size >= 2**_FUSED_FROM_SIZE else 1
-            effect, left = reduce(np.kron, left[:count]), left[count:]
+            effect, left = _kron(left[:count]), left[count:]
             tensor = tensor.reshape(effect.shape[1], -1).T @ effect.T
         found = [bit for recorded, _ in effects.values() for bit in recorded]
         ordered = sorted(self._axes, key=self._latest_use.__getitem__, reverse=True)
@@ -156,7 +156,7 @@ class DensityMatrix:
             before.append(waiting if axis in self._axes else waiting @ _BASIS_STATES[:1].T)
         matrix, made = self._action(step, axes)
         present = [axis for axis in axes if axis in self._axes]
-        self._apply(matrix @ reduce(np.kron, before), made, present)
+        self._apply(matrix @ _kron(before), made, present)
 
     def _apply(self, matrix: Floats, made: list[Axis], used: list[Axis]) -> None:
         """One pass over the tensor, in which the axes that are made replace those that are used."""
@@ -258,6 +258,15 @@ def _blocks(operations: Sequence[Operation], sizes: Sequence[int]) -> list[list[
         if not may_fuse:
             first_open = len(blocks)
     return [*(positions for _, positions in blocks), *waiting.values()]
+
+
+def _kron(matrices: Sequence[Floats]) -> Floats:
+    """The Kronecker product. NumPy's own takes several times as long on such small matrices."""
+    product = matrices[0]
+    for matrix in matrices[1:]:
+        blocks = product[:, None, :, None] * matrix[:, None]
+        product = blocks.reshape(len(product) * len(matrix), -1)
+    return product
 
 
 def _retiring(ending: Sequence[Operation]) -> list[Operation]:

@@ -61,7 +61,8 @@ class ExactOutcomes:
         for position in own:
             values = values << 1 | self.outcomes >> places[bits[position]] & 1
         outcomes, rows = np.unique(values, return_inverse=True)
-        return ExactOutcomes(len(bits), own, outcomes, np.bincount(rows, self.probabilities))
+        summed = np.bincount(rows, self.probabilities).astype(float)
+        return ExactOutcomes(len(bits), own, outcomes, summed)
 
     def sample(self, shots: int, random: np.random.Generator) -> Counts:
         drawn = random.multinomial(shots, self.probabilities)
