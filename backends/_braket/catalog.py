@@ -1,10 +1,17 @@
-"""The devices that have short names."""
+"""The devices that have short names, and Braket's rows of ``qaop targets``."""
 
+from __future__ import annotations
+
+import json
 import re
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from qaop_qasm._base.errors import QaopError, suggestion
-from qaop_qasm.protocol import Kind
+from qaop_qasm._base.progress import notes
+from qaop_qasm.protocol import Kind, Listing
+
+if TYPE_CHECKING:
+    from .cloud import Cloud
 
 REGIONS = ("us-east-1", "us-west-1", "us-west-2", "eu-west-2", "eu-north-1")
 SIMULATOR_REGIONS = REGIONS[:-1]
@@ -97,3 +104,81 @@ def account_of(arn: str) -> str:
 
 def _model(name: str) -> str:
     return name.rpartition("/")[2].lower().replace("_", "-")
+
+
+def local_listings() -> list[Listing]:
+    from .profile import built_in
+
+    simulator = Listing(
+        name="braket:local",
+        kind="ideal simulator",
+        qubits=LOCAL_QUBITS,
+        description="Braket's local state-vector simulator",
+    )
+    profiles = {fake: built_in(fake) for fake in FAKES}
+    return [simulator] + [
+        Listing(
+            name=f"braket:fake_{fake}",
+            kind="noisy simulator",
+            qubits=len(profile.qubits),
+            description=f"Model of {profile.device}, typical errors of {profile.date}",
+        )
+        for fake, profile in profiles.items()
+    ]
+
+
+def cloud_listings() -> list[Listing]:
+    return [
+        Listing(
+            name=f"braket:{short}",
+            kind=kind_of(entry.arn),
+            qubits=entry.qubits,
+            description=f"{entry.title}; needs an AWS account, and is billed",
+        )
+        for short, entry in DEVICES.items()
+    ]
+
+
+def live_listings() -> list[Listing]:
+    """A region that the account may not use is noted and passed over, unless all are."""
+    from .cloud import Cloud
+
+    cloud = Cloud()
+    found: dict[str, Listing | None] = {}
+    failures: list[QaopError] = []
+    for region in sorted(REGIONS, key=lambda region: region != cloud.simulator_region):
+        try:
+            for page in cloud.search("devices", region, []):
+                for device in page["devices"]:
+                    if device["deviceStatus"] != "RETIRED" and device["deviceArn"] not in found:
+                        found[device["deviceArn"]] = _listing(cloud, region, device["deviceArn"])
+        except QaopError as error:
+            failures.append(error)
+    if len(failures) == len(REGIONS):
+        raise failures[0]
+    for failure in failures:
+        notes.warning("%s", failure)
+    return [listing for listing in found.values() if listing]
+
+
+def _listing(cloud: Cloud, region: str, arn: str) -> Listing | None:
+    from .capabilities import PROGRAM
+
+    device = cloud.ask(f"look up {arn}", region_of(arn) or region, "get_device", deviceArn=arn)
+    capabilities = json.loads(device["deviceCapabilities"])
+    if PROGRAM not in capabilities["action"]:
+        return None
+    # A very long queue is given as, say, ">4000".
+    queues = [
+        int("0" + "".join(filter(str.isdigit, queue["queueSize"])))
+        for queue in device.get("deviceQueueInfo", [])
+        if queue["queue"] == "QUANTUM_TASKS_QUEUE"
+    ]
+    return Listing(
+        name=name_of(arn),
+        kind=kind_of(arn),
+        qubits=capabilities["paradigm"]["qubitCount"],
+        description=f"{device['providerName']} {device['deviceName']}; billed",
+        status=device["deviceStatus"].lower(),
+        queue=sum(queues) if queues else None,
+    )

@@ -22,7 +22,7 @@ from qaop_qasm._base.version import VERSION
 from qaop_qasm.protocol import NotSubmittedError, TemporaryError
 
 from .catalog import SIMULATOR_REGIONS
-from .failures import SignInError, cause_of, error_code, explain, http_status, is_lapsed, scrubbed
+from .failures import SignInError, cause_of, error_code, explain, has_expired, http_status, scrubbed
 
 _TIMEOUTS = {"connect_timeout": 10.0, "read_timeout": 60.0}
 _THROTTLE_PAUSES = (0.2, 0.8)
@@ -112,7 +112,7 @@ class Cloud:
                     continue
                 refused = http_status(error) in set(range(400, 500)) - {408, 409}
                 message = str(explain(purpose, error, self._secrets))
-                if refused or isinstance(error, _NEVER_SENT) or is_lapsed(error):
+                if refused or isinstance(error, _NEVER_SENT) or has_expired(error):
                     raise NotSubmittedError(message) from None
                 raise QaopError(
                     f"Braket did not confirm the request to {purpose} ({cause_of(error)}), "
@@ -191,7 +191,7 @@ class Cloud:
             yield
         except Exception as error:
             known = exceptions.BotoCoreError, exceptions.ClientError, ValueError
-            if not isinstance(error, known) and not is_lapsed(error):
+            if not isinstance(error, known) and not has_expired(error):
                 raise
             # The original is dropped, as AWS can quote the signed request in it.
             raise explain(purpose, error, self._secrets) from None

@@ -66,12 +66,12 @@ def scrubbed(text: object, secrets: Sequence[str]) -> str:
     return words[:_LONGEST_REASON].rstrip(".")
 
 
-def is_lapsed(error: Exception) -> bool:
+def has_expired(error: Exception) -> bool:
     """Whether the client itself found the credentials out of date, and so sent nothing."""
     # For a past AWS_CREDENTIAL_EXPIRATION, botocore raises a bare RuntimeError.
     is_past_its_date = type(error) is RuntimeError and "still expired" in str(error)
-    lapses = exceptions.SSOError, exceptions.TokenRetrievalError, exceptions.LoginError
-    return is_past_its_date or isinstance(error, lapses)
+    expiries = exceptions.SSOError, exceptions.TokenRetrievalError, exceptions.LoginError
+    return is_past_its_date or isinstance(error, expiries)
 
 
 def explain(purpose: str, error: Exception, secrets: Sequence[str]) -> QaopError:
@@ -80,7 +80,7 @@ def explain(purpose: str, error: Exception, secrets: Sequence[str]) -> QaopError
         return SignInError(
             f"{lead} no AWS credentials were found. Run `aws configure`, or set AWS_PROFILE."
         )
-    if code in _EXPIRED or is_lapsed(error):
+    if code in _EXPIRED or has_expired(error):
         return SignInError(
             f"{lead} the AWS credentials have expired. Sign in again, and repeat the command."
         )

@@ -72,7 +72,7 @@ class LiveDevice(ProfiledTarget, RemoteTarget):
 
     def validate(self, programs: Sequence[str], shots: int) -> None:
         super().validate(programs, shots)
-        if self._look()["deviceStatus"] == "OFFLINE":
+        if self._get_device()["deviceStatus"] == "OFFLINE":
             raise TemporaryError(f"{self.name} is offline. Try later, or choose another target.")
 
     def twin(self) -> LocalTarget:
@@ -128,7 +128,7 @@ class LiveDevice(ProfiledTarget, RemoteTarget):
         failures = []
         for region in regions:
             try:
-                if found := self._find_in(region, _mark(token), since):
+                if found := self._find_in(region, _client_token(token), since):
                     return found
             except QaopError as error:
                 failures.append(error)
@@ -141,10 +141,12 @@ class LiveDevice(ProfiledTarget, RemoteTarget):
         task = self._task(job)
         status = task["status"]
         if status in _ENDED:
-            state = "done" if StoredResult(self._cloud, task).has_salvage() else _ENDED[status]
-            return JobStatus(state=state, detail=self._ending(task))
+            state = (
+                "done" if StoredResult(self._cloud, task).has_partial_results() else _ENDED[status]
+            )
+            return JobStatus(state=state, detail=self._outcome_detail(task))
         if status in ("CREATED", "QUEUED"):
-            return JobStatus(state="queued", detail=self._waiting(task))
+            return JobStatus(state="queued", detail=self._queue_detail(task))
         # A task that is being cancelled can still complete, and be billed.
         return JobStatus(state="running", detail="" if status == "RUNNING" else status.lower())
 
@@ -189,13 +191,13 @@ class LiveDevice(ProfiledTarget, RemoteTarget):
 
     @cached_property
     def _description(self) -> Any:
-        return self._look()
+        return self._get_device()
 
     @property
     def _capabilities(self) -> Any:
         return json.loads(self._description["deviceCapabilities"])
 
-    def _look(self) -> Any:
+    def _get_device(self) -> Any:
         from .failures import NotFoundError
 
         purpose = f"look up {self.name}"
@@ -217,13 +219,13 @@ class LiveDevice(ProfiledTarget, RemoteTarget):
         except QaopError as error:
             raise NotSubmittedError(str(error)) from None
         return {
-            "clientToken": _mark(token),
+            "clientToken": _client_token(token),
             "deviceArn": self.arn,
             "action": tasks.action(programs, self.profile.limits),
             "shots": shots * len(programs),
             "outputS3Bucket": bucket,
-            "outputS3KeyPrefix": f"{prefix}/qaop-{_mark(token)}",
-            "tags": {_TAG: _mark(token)},
+            "outputS3KeyPrefix": f"{prefix}/qaop-{_client_token(token)}",
+            "tags": {_TAG: _client_token(token)},
             **_context(self.arn),
         }
 
@@ -242,15 +244,15 @@ class LiveDevice(ProfiledTarget, RemoteTarget):
         timetable = self._capabilities["service"].get("executionWindows", ())
         return windows.next_opening(timetable, datetime.now(UTC))
 
-    def _waiting(self, task: Json) -> str:
+    def _queue_detail(self, task: Json) -> str:
         place = task.get("queueInfo", {}).get("position", "None")
         parts = [] if place == "None" else [f"position {place}"]
-        with suppress(QaopError, LookupError, ValueError):  # The timetable is only a courtesy.
+        with suppress(QaopError, LookupError, ValueError):  # The status matters more.
             if not task.get("associations") and (opening := self._next_opening()):
                 parts.append(f"the device's {windows.opening_words(opening)}")
         return "; ".join(parts)
 
-    def _ending(self, task: Json) -> str:
+    def _outcome_detail(self, task: Json) -> str:
         parts = []
         if task["status"] == "FAILED":
             parts.append(self._cloud.scrubbed(task.get("failureReason") or "Braket gave no reason"))
@@ -260,7 +262,7 @@ class LiveDevice(ProfiledTarget, RemoteTarget):
                 parts.append(f"see s3://{task['outputS3Bucket']}/{task['outputS3Directory']}")
         return "; ".join(parts)
 
-    def _find_in(self, region: str, mark: str, since: str) -> str | None:
+    def _find_in(self, region: str, client_token: str, since: str) -> str | None:
         start = datetime.fromisoformat(since).astimezone(UTC)
         filters = [
             {"name": "deviceArn", "operator": "EQUAL", "values": [self.arn]},
@@ -271,7 +273,10 @@ class LiveDevice(ProfiledTarget, RemoteTarget):
             for task in page["quantumTasks"]:
                 # A listing may leave tags out, but never the folder.
                 folders = task["outputS3Directory"].split("/")
-                if task.get("tags", {}).get(_TAG) == mark or f"qaop-{mark}" in folders:
+                if (
+                    task.get("tags", {}).get(_TAG) == client_token
+                    or f"qaop-{client_token}" in folders
+                ):
                     found.append((task["createdAt"], str(task["quantumTaskArn"])))
         return min(found)[1] if found else None
 
@@ -309,6 +314,6 @@ def _context(device: str) -> dict[str, object]:
     return context
 
 
-def _mark(token: str) -> str:
+def _client_token(token: str) -> str:
     """The token in a form that is legal as a client token, a tag and a folder."""
     return token if re.fullmatch(r"[A-Za-z0-9_-]{1,64}", token) else sha256(token)

@@ -66,18 +66,18 @@ class DeviceModel(NoiseModelTarget, ProfiledTarget):
         if text not in self._executed:
             if sum(map(len, self._executed)) >= _REMEMBERED_CHARACTERS:
                 self._executed.clear()
-            program = flat_program(text if self.verbatim else self._as_the_service_might(text))
+            program = flat_program(text if self.verbatim else self._compiled_here(text))
             self._executed[text] = replace(program, gates=tuple(aligned(program.gates))).circuit()
         return self._executed[text]
 
-    def _as_the_service_might(self, text: str) -> str:
+    def _compiled_here(self, text: str) -> str:
         """Braket's compiler is not at hand, so ours routes. Leaving the swaps out would flatter."""
         from qaop_qasm._targets.compilation.compiler import compile_circuit
 
-        return compile_circuit("the program", self.read(text), self._chip).text
+        return compile_circuit("the program", self.read(text), self._verbatim_model).text
 
     @cached_property
-    def _chip(self) -> DeviceModel:
+    def _verbatim_model(self) -> DeviceModel:
         native = (
             self.profile.native_gates if usable_gates(self.profile.native_gates) else self.gates
         )

@@ -16,7 +16,7 @@ _Label = Annotated[int, Field(ge=0, lt=10_000)]
 
 
 class QubitErrors(Record):
-    """The average infidelity of a pulse, the chances of misreading a 0 and a 1, T1 and T2."""
+    """The average infidelity of a pulse, the assignment errors of 0 and of 1, T1 and T2."""
 
     gate: _Rate
     readout: tuple[_Rate, _Rate]

@@ -12,7 +12,7 @@ from .capabilities import Json
 from .dialect import FlatProgram, flat_program
 
 _PROBABILITY_SLACK = 0.01
-_DAMAGE = (LookupError, TypeError, ValueError, AttributeError, RecursionError)
+_DECODING_ERRORS = (LookupError, TypeError, ValueError, AttributeError, RecursionError)
 
 _Row = tuple[int, ...]
 
@@ -32,7 +32,7 @@ def _outcomes(result: str, programs: Sequence[str]) -> list[tuple[Counts, str]]:
         entries, shots = _entries(json.loads(result))
         if len(entries) != len(parsed):
             raise ValueError(f"it holds {len(entries)} circuits, not {len(parsed)}")
-    except _DAMAGE as error:
+    except _DECODING_ERRORS as error:
         raise _damaged(error) from error
     outcomes: list[tuple[Counts, str]] = []
     faults = []
@@ -42,7 +42,7 @@ def _outcomes(result: str, programs: Sequence[str]) -> list[tuple[Counts, str]]:
                 outcomes.append((_counts(entry, program, shots), ""))
             else:
                 outcomes.append(({}, entry.get("failureMetadata", {}).get("failureReason", "")))
-        except _DAMAGE as error:
+        except _DECODING_ERRORS as error:
             faults.append(error)
             outcomes.append(({}, f"A circuit's result is damaged: {_fault(error)}"))
     if faults and not any(counts for counts, _ in outcomes):
@@ -102,7 +102,7 @@ def _apportioned(probabilities: Mapping[str, Any], shots: int) -> dict[_Row, int
         raise ValueError(f"its probabilities are negative or sum to {total:.3g}")
     shares = {tuple(map(int, key)): p / total * shots for key, p in sorted(probabilities.items())}
     counts = {row: math.floor(share) for row, share in shares.items()}
-    neediest = sorted(shares, key=lambda row: counts[row] - shares[row])
-    for row in neediest[: shots - sum(counts.values())]:
+    by_remainder = sorted(shares, key=lambda row: counts[row] - shares[row])
+    for row in by_remainder[: shots - sum(counts.values())]:
         counts[row] += 1
     return counts

@@ -29,7 +29,7 @@ class StoredResult:
         self._region = region_of(task["quantumTaskArn"])
         self._bucket, self._folder = task["outputS3Bucket"], task["outputS3Directory"]
 
-    def has_salvage(self) -> bool:
+    def has_partial_results(self) -> bool:
         """Whether a set that failed or was cancelled left the circuits that ran, and are billed."""
         if not self._is_stopped_set:
             return False

@@ -13,17 +13,17 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm.protocol import JobMissingError, OutOfReachError, TemporaryError
 
 from .failures import explain, explain_sign_in, quoted, status_code
-from .transport import Transport, carried, quiet_sdk
+from .transport import Transport, quiet_sdk, without_resending
 
 _T = TypeVar("_T")
 _FREE = ("free", "trial")
 
 
 class _Service(QiskitRuntimeService):  # type: ignore[misc]
-    """``barred`` holds the instances that would not list their devices."""
+    """``denied`` holds the instances that would not list their devices."""
 
     def __init__(self) -> None:
-        self.barred: set[str] = set()
+        self.denied: set[str] = set()
         try:
             # The SDK reads this variable only beside QISKIT_IBM_TOKEN, not with a saved account.
             super().__init__(instance=os.environ.get("QISKIT_IBM_INSTANCE") or None)
@@ -39,10 +39,10 @@ class _Service(QiskitRuntimeService):  # type: ignore[misc]
         # The SDK takes any failure here for an instance without devices. A passing fault of a
         # free instance would then send the job to a paid one.
         self._get_or_create_cloud_client(instance)
-        with carried(self._active_api_client):
+        with without_resending(self._active_api_client):
             devices = _unless(self._active_api_client.list_backends, 403, 404)
         if devices is None:
-            self.barred.add(instance)
+            self.denied.add(instance)
         return [(device["name"], device.get("class") == "mock") for device in devices or ()]
 
 
@@ -67,7 +67,7 @@ class Account:
     def asking(self, client: Any) -> Iterator[Transport]:
         """Make requests through one instance's client."""
         try:
-            with quiet_sdk(), carried(client) as transport:
+            with quiet_sdk(), without_resending(client) as transport:
                 yield transport
         except Exception as error:
             raise self.explain(error) from None
@@ -168,7 +168,7 @@ class Account:
         """The SDK ranks last an instance whose plan it could not look up."""
         for crn, instance in self._instances.items():
             is_unknown = instance["pricing_type"] == "unknown" and len(self._instances) > 1
-            if is_unknown or (instance["pricing_type"] in _FREE and crn in self._service.barred):
+            if is_unknown or (instance["pricing_type"] in _FREE and crn in self._service.denied):
                 raise TemporaryError(
                     f"IBM Quantum did not describe the instance {self.quoted(instance['name'])}, "
                     "so a paid one might be used where a free one would do. Try again later, or "

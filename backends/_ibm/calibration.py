@@ -1,4 +1,4 @@
-"""What a device can do and how well, boiled down from IBM's configuration and properties."""
+"""What a device can do and how well, taken from IBM's configuration and properties."""
 
 import math
 from collections.abc import Mapping

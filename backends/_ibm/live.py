@@ -27,7 +27,7 @@ from .._freshness import Freshness
 from . import rules
 from .billing import bill_of, time_left
 from .calibration import Calibration, calibration_from
-from .catalogue import IN_SERVICE, advice
+from .catalog import IN_SERVICE, advice
 from .target import IbmTarget, ModelTarget, gates_chosen, model_name
 
 if TYPE_CHECKING:
@@ -49,11 +49,11 @@ class LiveTarget(IbmTarget, RemoteTarget):
 
     kind = "hardware"
 
-    def __init__(self, name: str, options: TargetOptions, held: Any = None) -> None:
+    def __init__(self, name: str, options: TargetOptions, user_backend: Any = None) -> None:
         super().__init__(name)
         self._device_name = name.removeprefix("ibm:")
         self._options = options
-        self._held = held
+        self._user_backend = user_backend
         self._freshness = Freshness()
         self._instance: str | None = None
 
@@ -84,8 +84,8 @@ class LiveTarget(IbmTarget, RemoteTarget):
         )
 
     def batches(self, programs: Sequence[str], shots: int) -> list[Batch]:
-        demands = [self._demand(text) for text in programs]
-        return rules.split_into_jobs(demands, shots, twirled=self._options.twirling)
+        sizes = [self._size(text) for text in programs]
+        return rules.split_into_jobs(sizes, shots, twirled=self._options.twirling)
 
     def job_destination(self) -> str:
         """The CRN of the instance that pays."""
@@ -102,9 +102,9 @@ class LiveTarget(IbmTarget, RemoteTarget):
             self._instance = outer
 
     def cautions(self, cost: Cost, shared: Cost) -> list[str]:
-        (status, usage), payer = self._condition(), self._account.instance_of(self._backend)
+        (status, usage), payer = self._status_and_usage(), self._account.instance_of(self._backend)
         found = []
-        if self._held is None and self._account.pays_unasked(self._backend):
+        if self._user_backend is None and self._account.pays_unasked(self._backend):
             found.append(
                 f"No instance is named, so {self.name} is billed to {payer}, which is not free. "
                 "QISKIT_IBM_INSTANCE chooses another."
@@ -164,20 +164,20 @@ class LiveTarget(IbmTarget, RemoteTarget):
         if word.lower() not in _STATES:
             return JobStatus(state="queued", detail=self._account.quoted(f"IBM reports {word}."))
         if word.lower() == "queued":
-            detail = detail or self._delay(client)
+            detail = detail or self._reason_for_waiting(client)
         if word.lower() == "failed" and not state.get("reason"):
             detail = f"{self._reported_failure(client, job)} {detail}".rstrip()
         return JobStatus(state=_STATES[word.lower()], detail=detail)
 
     def download(self, job: str) -> str:
-        from .results import whole_result
+        from .sampler import whole_result
 
         client, _ = self._account.job(job, self._instance)
         with self._account.asking(client):
             return whole_result(job, client.job_results(job))
 
     def decode(self, result: str, programs: Sequence[str]) -> list[Counts]:
-        from .results import counts_in
+        from .sampler import counts_in
 
         return counts_in(result, [self._circuit(text).num_clbits for text in programs])
 
@@ -193,13 +193,13 @@ class LiveTarget(IbmTarget, RemoteTarget):
     def _account(self) -> Account:
         from .account import Account
 
-        return Account(None if self._held is None else self._held.service)
+        return Account(None if self._user_backend is None else self._user_backend.service)
 
     @cached_property
     def _backend(self) -> Any:
         from .account import check_is_processor
 
-        backend = self._open_backend() if self._held is None else self._held
+        backend = self._open_backend() if self._user_backend is None else self._user_backend
         check_is_processor(backend)
         return backend
 
@@ -226,10 +226,10 @@ class LiveTarget(IbmTarget, RemoteTarget):
     @cached_property
     def _whole_calibration(self) -> Calibration:
         name, backend = self._device_name, self._backend
-        client, edition = backend._api_client, backend.calibration_id
+        client, calibration_id = backend._api_client, backend.calibration_id
         with self._account.asking(client):
-            configuration = client.backend_configuration(name, calibration_id=edition)
-            properties = client.backend_properties(name, calibration_id=edition)
+            configuration = client.backend_configuration(name, calibration_id=calibration_id)
+            properties = client.backend_properties(name, calibration_id=calibration_id)
             if not properties:
                 raise TemporaryError(f"{self.name} has no calibration now. Try again later.")
             return calibration_from(name, configuration, properties)
@@ -244,14 +244,14 @@ class LiveTarget(IbmTarget, RemoteTarget):
         circuits = [self._circuit(text) for text in programs]
         return JobRequest(self._account, self._backend, circuits, shots, self._options)
 
-    def _condition(self) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
+    def _status_and_usage(self) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
         """The device's status and the instance's usage, as they are now."""
         client = self._backend._api_client
         with self._account.asking(client):
             return client.backend_status(self._device_name), client.cloud_usage()
 
-    def _delay(self, client: Any) -> str:
-        """What, beside the queue, keeps a job waiting. It is only a courtesy, so it never fails."""
+    def _reason_for_waiting(self, client: Any) -> str:
+        """What, beside the queue, keeps a job waiting; empty if that cannot be learnt."""
         with suppress(QaopError), self._account.asking(client):
             if not _is_running_jobs(status := client.backend_status(self._device_name)):
                 return f"the device is {self._state_words(status)}"
@@ -274,7 +274,7 @@ class LiveTarget(IbmTarget, RemoteTarget):
 
     def _check_ready(self) -> None:
         """IBM would take the job in both cases, and leave it waiting without saying why."""
-        status, usage = self._condition()
+        status, usage = self._status_and_usage()
         if not status["operational"]:
             raise TemporaryError(
                 f"{self.name} is {self._state_words(status)}. Try later, or pick a device from "

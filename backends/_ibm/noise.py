@@ -7,7 +7,7 @@ from .calibration import Calibration
 
 
 class CalibratedNoise:
-    """Relaxation during gates and waits, depolarising up to each gate's error, and misreading.
+    """Relaxation in gates and waits, depolarising up to each gate's error, and readout errors.
 
     Args:
         factor: Multiplies every error and every rate of decay.

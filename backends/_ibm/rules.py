@@ -24,9 +24,9 @@ JOB_OVERHEAD_SECONDS = 2.0
 _SHOT_OVERHEAD_SECONDS = 10e-6
 _MAX_GATES = {"two-qubit": 5_000_000, "rz": 30_000_000, "sx": 20_000_000}
 _MAX_CONTROL_INSTRUCTIONS = 26_800_000
-# What each operation adds to its qubits' load in the control system; the dearest known otherwise.
+# What each operation adds to its qubits' load in the control system; the largest known otherwise.
 _CONTROL_INSTRUCTIONS = {"rz": 1, "sx": 2, "x": 2, "cz": 5, "measure": 10, "barrier": 0}
-_DEAREST_INSTRUCTION = 17
+_UNLISTED_OPERATION_INSTRUCTIONS = 17
 _RECOMPILE = "Compile the program for this target again"
 _SHORTEN = "Use narrower registers or a larger --epsilon"
 # IBM states no limit on a request's size. This much text compresses to a few megabytes.
@@ -40,7 +40,7 @@ _BANNED_IN_BRANCHES = {
 }
 
 
-class Demand(NamedTuple):
+class ProgramSize(NamedTuple):
     """What a program asks of a job: time for each shot, and room whatever the shots."""
 
     shot_seconds: float
@@ -48,8 +48,8 @@ class Demand(NamedTuple):
     characters: int
 
 
-def demand_of(text: str, circuit: QuantumCircuit, calibration: Calibration) -> Demand:
-    return Demand(_shot_seconds(circuit, calibration), _control_load(circuit), len(text))
+def size_of(text: str, circuit: QuantumCircuit, calibration: Calibration) -> ProgramSize:
+    return ProgramSize(_shot_seconds(circuit, calibration), _control_load(circuit), len(text))
 
 
 def check_circuit(target: str, circuit: QuantumCircuit, calibration: Calibration) -> None:
@@ -131,16 +131,18 @@ def _control_load(circuit: QuantumCircuit) -> int:
     load: Counter[int] = Counter()
     for step, qubits in all_steps(circuit):
         for label in qubits:
-            load[label] += _CONTROL_INSTRUCTIONS.get(step.name, _DEAREST_INSTRUCTION)
+            load[label] += _CONTROL_INSTRUCTIONS.get(step.name, _UNLISTED_OPERATION_INSTRUCTIONS)
     return max(load.values(), default=0)
 
 
-def split_into_jobs(demands: Sequence[Demand], shots: int, *, twirled: bool = False) -> list[Batch]:
+def split_into_jobs(
+    sizes: Sequence[ProgramSize], shots: int, *, twirled: bool = False
+) -> list[Batch]:
     """The fewest jobs for these programs, kept in order. Twirling may round the shots up."""
     batches = []
-    for group in _groups(demands):
+    for group in _groups(sizes):
         # Dividing the shots, not the programs, lets drift between jobs touch all programs alike.
-        seconds = sum(demands[position].shot_seconds for position in group)
+        seconds = sum(sizes[position].shot_seconds for position in group)
         in_time = (MAX_JOB_SECONDS - JOB_OVERHEAD_SECONDS) / seconds if seconds else math.inf
         most = int(min(MAX_EXECUTIONS // len(group), in_time))
         jobs = math.ceil(shots / max(1, most - most % _RANDOMIZATIONS if twirled else most))
@@ -157,13 +159,13 @@ def twirling_split(shots: int) -> tuple[int, int]:
     return variants, math.ceil(shots / variants)
 
 
-def _groups(demands: Sequence[Demand]) -> list[tuple[int, ...]]:
+def _groups(sizes: Sequence[ProgramSize]) -> list[tuple[int, ...]]:
     groups: list[list[int]] = []
     load = characters = 0
-    for position, demand in enumerate(demands):
-        load, characters = load + demand.control_load, characters + demand.characters
+    for position, size in enumerate(sizes):
+        load, characters = load + size.control_load, characters + size.characters
         if not groups or load > _MAX_CONTROL_INSTRUCTIONS or characters > _MAX_JOB_CHARACTERS:
             groups.append([])
-            load, characters = demand.control_load, demand.characters
+            load, characters = size.control_load, size.characters
         groups[-1].append(position)
     return [tuple(group) for group in groups]

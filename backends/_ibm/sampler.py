@@ -1,5 +1,6 @@
-"""A job, prepared by the SDK's Sampler."""
+"""A job in the form of the SDK's Sampler: its request, and its result as counts."""
 
+import json
 import re
 from collections.abc import Sequence
 from itertools import product
@@ -8,18 +9,26 @@ from typing import Any
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.qpy import QPY_VERSION
 from qiskit_ibm_runtime import Executor, Sampler
+from qiskit_ibm_runtime.decoders.executor.decoder import ExecutorResultDecoder
+from qiskit_ibm_runtime.decoders.executor_sampler.decoder import ClientSideSamplerResultDecoder
 from qiskit_ibm_runtime.executor_sampler.prepare import prepare
 from qiskit_ibm_runtime.json import SERVICE_MAX_SUPPORTED_QPY_VERSION
 from qiskit_ibm_runtime.quantum_program.params_converters import QUANTUM_PROGRAM_PARAMS_CONVERTERS
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm.protocol import NotSubmittedError, TargetOptions
+from qaop_qasm.protocol import (
+    Counts,
+    NotSubmittedError,
+    ResultLostError,
+    TargetOptions,
+    TemporaryError,
+)
 
 from .account import Account
-from .results import REGISTER
 from .rules import twirling_split
 from .transport import Transport
 
+_REGISTER = "c"
 # Refusals that come before a job is made. A time-out proves nothing, nor does a conflict,
 # unless it is the one over the instance's limit.
 _REFUSALS = (400, 401, 402, 403, 404, 405, 413, 415, 422, 429)
@@ -189,5 +198,36 @@ def _is_refusal(answer: Any) -> bool:
 
 def _on_whole_device(circuit: QuantumCircuit, width: int) -> QuantumCircuit:
     """The form that Qiskit's transpiler gives, which the scheduling passes require."""
-    registers = QuantumRegister(width, "q"), ClassicalRegister(circuit.num_clbits, REGISTER)
+    registers = QuantumRegister(width, "q"), ClassicalRegister(circuit.num_clbits, _REGISTER)
     return QuantumCircuit(*registers).compose(circuit, range(circuit.num_qubits))
+
+
+def whole_result(job: str, text: str) -> str:
+    if not text:  # HTTP 204
+        raise ResultLostError(f"IBM has no result for job {job}, which has ended.")
+    try:
+        json.loads(text)
+    except ValueError:
+        raise TemporaryError(f"The result of job {job} arrived incomplete. Fetch again.") from None
+    return text
+
+
+def counts_in(result: str, bit_counts: Sequence[int]) -> list[Counts]:
+    """Counts with any twirling undone, checked against the circuits and shots that were sent."""
+    try:
+        decoded = ClientSideSamplerResultDecoder.decode(ExecutorResultDecoder.decode(result))
+        arrays = [item.data[_REGISTER] for item in decoded]
+        twirling = decoded.metadata["options"]["twirling"]
+        repeats = twirling["num_randomizations"] if twirling["enable_gates"] else 1
+        shots = decoded.metadata["shots"] * repeats
+    except Exception as error:
+        # The decoders' errors share no base class.
+        raise ResultLostError(
+            f"IBM's result cannot be decoded ({type(error).__name__}). Fetch again, and if that "
+            "fails upgrade qaop-qasm."
+        ) from error
+    if [(array.num_bits, array.num_shots) for array in arrays] != [(n, shots) for n in bit_counts]:
+        raise ResultLostError(
+            "IBM's result lacks some of the circuits, bits or shots that were sent. Fetch again."
+        )
+    return [dict(sorted(array.get_counts().items())) for array in arrays]

@@ -35,7 +35,7 @@ class IbmTarget(Target):
         self.name = name
         self._circuits: dict[str, QuantumCircuit] = {}
         self._checked: set[str] = set()
-        self._demands: dict[str, rules.Demand] = {}
+        self._sizes: dict[str, rules.ProgramSize] = {}
 
     @cached_property
     def device(self) -> Device:
@@ -63,17 +63,17 @@ class IbmTarget(Target):
         return self.calibration.snapshot()
 
     def batches(self, programs: Sequence[str], shots: int) -> list[Batch]:
-        return rules.split_into_jobs([self._demand(text) for text in programs], shots)
+        return rules.split_into_jobs([self._size(text) for text in programs], shots)
 
     def _job_seconds(self, programs: Sequence[str], shots: int) -> list[float]:
-        seconds = [self._demand(text).shot_seconds for text in programs]
+        seconds = [self._size(text).shot_seconds for text in programs]
         return [
             rules.JOB_OVERHEAD_SECONDS + job.shots * sum(seconds[i] for i in job.programs)
             for job in self.batches(programs, shots)
         ]
 
     def _forget_programs(self) -> None:
-        for memory in (self._circuits, self._checked, self._demands):
+        for memory in (self._circuits, self._checked, self._sizes):
             memory.clear()
 
     def _check_instructions(self, programs: Sequence[str]) -> None:
@@ -83,10 +83,10 @@ class IbmTarget(Target):
                 rules.check_branches(self.name, self._circuit(text), self.kind)
                 self._checked.add(text)
 
-    def _demand(self, text: str) -> rules.Demand:
-        if text not in self._demands:
-            self._demands[text] = rules.demand_of(text, self._circuit(text), self.calibration)
-        return self._demands[text]
+    def _size(self, text: str) -> rules.ProgramSize:
+        if text not in self._sizes:
+            self._sizes[text] = rules.size_of(text, self._circuit(text), self.calibration)
+        return self._sizes[text]
 
     def _circuit(self, text: str) -> QuantumCircuit:
         """A shared circuit, not to be changed: a run reads each text at several stages."""

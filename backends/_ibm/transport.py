@@ -41,9 +41,9 @@ class Transport(HTTPAdapter):  # type: ignore[misc]
         if self.creating:
             raise QaopError("IBM Quantum redirected the request.")
         self.creating = True
-        patience = (_CONNECT_SECONDS, _CREATION_SECONDS)
+        timeout = (_CONNECT_SECONDS, _CREATION_SECONDS)
         try:
-            self.answer = super().send(request, **options | {"timeout": patience})
+            self.answer = super().send(request, **options | {"timeout": timeout})
         except RequestException as error:
             # urllib3 files refused connections and failed look-ups under this class too.
             reasons = (getattr(cause, "reason", None) for cause in error.args)
@@ -53,7 +53,7 @@ class Transport(HTTPAdapter):  # type: ignore[misc]
 
 
 @contextmanager
-def carried(client: Any) -> Iterator[Transport]:
+def without_resending(client: Any) -> Iterator[Transport]:
     """Route a client's requests through a new transport. The client may be the user's own."""
     session, transport = client._session, Transport()
     usual = session.adapters

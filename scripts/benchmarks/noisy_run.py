@@ -15,7 +15,7 @@ from qaop_qasm._data.load import load_dataset
 from qaop_qasm._emit.emission import emit
 from qaop_qasm._problem.build import build_problem
 from qaop_qasm._targets.registry import open_target
-from qaop_qasm.backends._ibm.catalogue import fake_calibration
+from qaop_qasm.backends._ibm.catalog import fake_calibration
 
 TARGET = "ibm:fake_kingston"
 

@@ -15,7 +15,7 @@ CAPTURES = {
 }
 
 
-def tangle(width, seed):
+def asymmetric(width, seed):
     """A circuit with no symmetry, whose pairs fit no device without swaps, and its state."""
     random = np.random.default_rng(seed)
     circuit = QuantumCircuit(width)
@@ -27,7 +27,7 @@ def tangle(width, seed):
     return circuit, state
 
 
-def spelling(outcome, target):
+def program_giving(outcome, target):
     """Text for the target that gives this outcome on every noiseless shot.
 
     Bits are read from the qubits in reverse, and one qubit is entangled but never read.
@@ -39,7 +39,7 @@ def spelling(outcome, target):
         if value == "1":
             circuit.cx(width, qubit)
         circuit.measure(qubit, width - 1 - qubit)
-    return compile_circuit("spelling", circuit, target).text
+    return compile_circuit("fixed", circuit, target).text
 
 
 def braket_state(text, labels):

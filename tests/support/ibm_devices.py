@@ -1,9 +1,8 @@
 """The devices of the IBM stand-in. They use the SDK and Aer, and nothing from the product."""
 
-import copy
 import json
 import math
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.resources import files
 
 import numpy as np
@@ -75,13 +74,20 @@ class StandInDevice:
 
     @cached_property
     def _target(self):
-        configuration = configuration_from_server_data(copy.deepcopy(self.configuration), "", None)
-        properties = properties_from_server_data(json.loads(json.dumps(self.properties)), None)
-        return convert_to_target(configuration, properties)
+        return _sdk_target(json.dumps(self.configuration), json.dumps(self.properties))
 
     def _document(self, kind):
         folder = files("qiskit_ibm_runtime") / "fake_provider" / "backends" / self.city
         return json.loads((folder / f"{kind}_{self.city}.json").read_bytes())
+
+
+@cache
+def _sdk_target(configuration, properties):
+    """Shared by the tests that leave a device as it is: a Heron's takes a third of a second."""
+    return convert_to_target(
+        configuration_from_server_data(json.loads(configuration), "", None),
+        properties_from_server_data(json.loads(properties), None),
+    )
 
 
 def decoded_program(params):

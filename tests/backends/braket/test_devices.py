@@ -15,7 +15,7 @@ from qaop_qasm.backends._braket.capabilities import profile_of
 from qaop_qasm.backends._braket.profile import built_in
 from qaop_qasm.protocol import TargetOptions
 from tests.support.braket_devices import stand_in_devices
-from tests.support.braket_programs import CAPTURES, spelling
+from tests.support.braket_programs import CAPTURES, program_giving
 from tests.support.shared import capture
 
 PROGRAM = "OPENQASM 3.0; qubit[1] q; bit[1] c; ry(0.5) q[0]; c[0] = measure q[0];"
@@ -90,7 +90,7 @@ def test_layout_follows_the_calibration(tmp_path):
     content = properties("garnet")
     for name, edge in content["standardized"]["twoQubitProperties"].items():
         edge["twoQubitGateFidelity"][0]["fidelity"] = 0.999 if name == "13-14" else 0.9
-    text = spelling("1", opened(tmp_path, content))
+    text = program_giving("1", opened(tmp_path, content))
     assert "cz $13, $14;" in text or "cz $14, $13;" in text
 
 
@@ -141,16 +141,16 @@ def test_a_device_with_iswap_edges_runs_without_verbatim_at_two_iswaps_a_cz(tmp_
     for edge in content["standardized"]["twoQubitProperties"].values():
         edge["twoQubitGateFidelity"][0] |= {"gateName": "ISWAP", "fidelity": 0.99}
     with pytest.raises(QaopError, match="Use --no-verbatim"):
-        spelling("1", opened(tmp_path, content))
+        program_giving("1", opened(tmp_path, content))
     target = opened(tmp_path, content, TargetOptions(verbatim=False))
     assert target.device.couplers[0].error == pytest.approx(1 - 0.99**2)
-    assert 0.8 < target.probabilities([spelling("101", target)])[0]["101"] < 0.97
+    assert 0.8 < target.probabilities([program_giving("101", target)])[0]["101"] < 0.97
 
 
 def test_times_are_read_in_their_units_and_their_absence_is_told(tmp_path, caplog):
     content = properties("ibex")
     untimed = opened(tmp_path, content)
-    text = spelling("111", untimed)
+    text = program_giving("111", untimed)
     [without] = untimed.probabilities([text])
     assert "no gate times" in caplog.text
     content["standardized"] |= {
@@ -179,7 +179,7 @@ def test_t1_and_t2_are_each_read_from_their_own_field(tmp_path, device):
 
 def test_missing_error_rates_are_guessed_aloud(tmp_path, caplog):
     target = opened(tmp_path, properties("garnet") | {"standardized": None})
-    assert target.probabilities([spelling("1", target)])[0]["1"] < 0.95
+    assert target.probabilities([program_giving("1", target)])[0]["1"] < 0.95
     assert "guessed" in caplog.text
 
 

@@ -20,7 +20,13 @@ from qaop_qasm.backends._braket.capabilities import profile_of
 from qaop_qasm.backends._braket.model import DeviceModel
 from qaop_qasm.protocol import TargetOptions
 from tests.support.braket_documents import document_of
-from tests.support.braket_programs import CAPTURES, braket_state, distance, spelling, tangle
+from tests.support.braket_programs import (
+    CAPTURES,
+    asymmetric,
+    braket_state,
+    distance,
+    program_giving,
+)
 from tests.support.shared import capture
 
 
@@ -37,12 +43,12 @@ def test_the_emulator_takes_every_circuit_of_a_run_and_refuses_a_wrong_one(devic
         target, emulator = open_target(path), LocalEmulator.from_json(path.read_text())
     else:
         target, emulator = open_target(f"braket:fake_{device}"), emulator_of(device)
-    circuit, state = tangle(4, seed=len(device))
-    compiled = compile_circuit("tangle", circuit, target)
+    circuit, state = asymmetric(4, seed=len(device))
+    compiled = compile_circuit("asymmetric", circuit, target)
     for text in (compiled.text, compiled.measured_in({0: "X", 1: "Y"}), compiled.calibration([1])):
         emulator.validate(Circuit.from_ir(text))
     assert distance(braket_state(compiled.text, compiled.layout["result"]), state) < 1e-9
-    wrong = re.sub(r"box\{\n.*(\$\d+);", r"box{\nh \1;", spelling("1", target))
+    wrong = re.sub(r"box\{\n.*(\$\d+);", r"box{\nh \1;", program_giving("1", target))
     with pytest.raises(Exception, match="not a native gate"):
         emulator.validate(Circuit.from_ir(wrong))
 
@@ -56,8 +62,8 @@ def test_the_emulator_knows_a_profiles_topology():
 def test_a_model_without_times_has_the_emulators_noise():
     """IonQ's is the like case: it has no rz for the emulator to disturb, and symmetric readout."""
     model = DeviceModel.of(profile_of(document_of("forte")), TargetOptions())
-    circuit, state = tangle(3, seed=2)
-    compiled = compile_circuit("tangle", circuit, model)
+    circuit, state = asymmetric(3, seed=2)
+    compiled = compile_circuit("asymmetric", circuit, model)
     noisy = emulator_of("forte").transform(Circuit.from_ir(compiled.text))
     steps = [step for step in noisy.instructions if step.operator.name != "Measure"]
     exact = Circuit(steps).probability(compiled.layout["result"][::-1])

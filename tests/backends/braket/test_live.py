@@ -12,7 +12,7 @@ from qaop_qasm._targets.compilation.compiler import compile_circuit
 from qaop_qasm._targets.registry import open_target, providers
 from qaop_qasm._targets.snapshot import write_snapshot
 from qaop_qasm.protocol import Batch, TargetOptions
-from tests.support.braket_programs import spelling, tangle
+from tests.support.braket_programs import asymmetric, program_giving
 
 DEVICES = ("garnet", "cepheus", "forte", "ibex", "sv1", "dm1")
 
@@ -28,8 +28,8 @@ def fetched(name, job, programs):
 @pytest.mark.parametrize("device", DEVICES)
 def test_every_device_returns_the_programs_distribution(service, device, verbatim):
     target = open_target(f"braket:{device}", TargetOptions(verbatim=verbatim))
-    circuit, state = tangle(4, seed=1)
-    programs = [compile_circuit("tangle", circuit, target).text, spelling("1101", target)]
+    circuit, state = asymmetric(4, seed=1)
+    programs = [compile_circuit("asymmetric", circuit, target).text, program_giving("1101", target)]
     target.validate(programs, 2000)
     counts = [Counter(), Counter()]
     for number, batch in enumerate(target.batches(programs, 2000)):
@@ -48,7 +48,7 @@ def test_every_device_returns_the_programs_distribution(service, device, verbati
 def test_opening_makes_no_request_and_following_needs_no_calibration(service):
     target = open_target("braket:cepheus")
     assert service.requests == []
-    programs = [spelling("10", target)]
+    programs = [program_giving("10", target)]
     job = target.submit(programs, 10, "token")
     assert not any("pulses" in path for _, path in service.requests)
     service.requests.clear()
@@ -58,7 +58,7 @@ def test_opening_makes_no_request_and_following_needs_no_calibration(service):
 
 def test_the_request_bears_our_token_and_no_comment(service):
     target = open_target("braket:garnet")
-    target.submit(["// from patients.csv\n" + spelling("10", target)], 7, "our-token")
+    target.submit(["// from patients.csv\n" + program_giving("10", target)], 7, "our-token")
     request = service.jobs[0].request
     assert (request["clientToken"], request["shots"]) == ("our-token", 7)
     assert request["outputS3Bucket"] == "amazon-braket-eu-north-1-123456789012"
@@ -72,7 +72,7 @@ def test_a_users_own_folder_and_reservation_are_honoured(service, monkeypatch):
     monkeypatch.setenv("AMZN_BRAKET_TASK_RESULTS_S3_URI", "s3://amazon-braket-mine/lab/")
     monkeypatch.setenv("AMZN_BRAKET_RESERVATION_DEVICE_ARN", target.arn)
     monkeypatch.setenv("AMZN_BRAKET_RESERVATION_TIME_WINDOW_ARN", window)
-    job = target.submit([spelling("1", target)], 5, "token")
+    job = target.submit([program_giving("1", target)], 5, "token")
     assert service.jobs[0].request["associations"][0]["arn"] == window
     assert target.usage(job).dollars == 0
     assert list(service.buckets) == ["amazon-braket-mine"]
@@ -81,7 +81,7 @@ def test_a_users_own_folder_and_reservation_are_honoured(service, monkeypatch):
 
 def test_shots_past_the_limit_are_split_into_tasks_that_the_service_takes(service):
     target = open_target("braket:ibex")
-    programs = [spelling(outcome, target) for outcome in ("001", "011", "100", "110")]
+    programs = [program_giving(outcome, target) for outcome in ("001", "011", "100", "110")]
     batches, shots = target.batches(programs, 4001), Counter()
     for number, batch in enumerate(batches):
         target.submit([programs[i] for i in batch.programs], batch.shots, f"token-{number}")
@@ -95,7 +95,7 @@ def test_shots_past_the_limit_are_split_into_tasks_that_the_service_takes(servic
 
 def test_a_simulator_bills_its_least_duration(service):
     target = open_target("braket:sv1")
-    programs = [spelling("10", target)]
+    programs = [program_giving("10", target)]
     job = target.submit(programs, 10, "token")
     assert target.usage(job).dollars == pytest.approx(3 / 60 * 0.075)
     assert target.price(programs, 10).dollars == target.usage(job).dollars
@@ -112,7 +112,7 @@ def test_a_simulators_bound_is_its_longest_run_at_that_width(service, width, hou
 
 def test_find_reads_every_page_and_only_its_own_token(service):
     target = open_target("braket:garnet")
-    programs, before = [spelling("1", target)], datetime.now(UTC) - timedelta(minutes=1)
+    programs, before = [program_giving("1", target)], datetime.now(UTC) - timedelta(minutes=1)
     jobs = [target.submit(programs, 1, f"token {n}/é") for n in range(5)]
     assert target.find("token 4/é", before.isoformat()) == jobs[4]
     assert target.find("token 5/é", before.isoformat()) is None
@@ -121,7 +121,7 @@ def test_find_reads_every_page_and_only_its_own_token(service):
 
 def test_a_simulators_task_is_followed_after_the_default_region_changed(service, monkeypatch):
     target = open_target("braket:sv1")
-    programs = [spelling("10", target)]
+    programs = [program_giving("10", target)]
     job = target.submit(programs, 3, "token")
     monkeypatch.setenv("AWS_REGION", "eu-west-2")
     assert open_target("braket:sv1").find("token", "2020-01-01T00:00:00+00:00") == job
@@ -130,7 +130,7 @@ def test_a_simulators_task_is_followed_after_the_default_region_changed(service,
 
 def test_a_queued_task_is_cancelled_and_an_ended_one_left_alone(service):
     target = open_target("braket:garnet")
-    programs = [spelling("1", target)]
+    programs = [program_giving("1", target)]
     done = target.submit(programs, 5, "first")
     assert target.status(done).state == "done"
     service.hold = True
@@ -147,7 +147,7 @@ def test_a_queued_task_is_cancelled_and_an_ended_one_left_alone(service):
 
 def test_one_failed_circuit_does_not_lose_the_rest_of_its_set(service):
     target = open_target("braket:garnet")
-    programs = [spelling(outcome, target) for outcome in ("01", "10", "11")]
+    programs = [program_giving(outcome, target) for outcome in ("01", "10", "11")]
     service.failing_programs = {1}
     job = target.submit(programs, 10, "token")
     assert fetched(target.name, job, programs) == [{"01": 10}, {}, {"11": 10}]
@@ -157,7 +157,7 @@ def test_one_failed_circuit_does_not_lose_the_rest_of_its_set(service):
 
 def test_a_long_wait_is_followed_by_a_new_calibration(service, monkeypatch):
     target, device = open_target("braket:garnet"), service.devices["garnet"]
-    job, before = target.submit([spelling("1", target)], 5, "token"), target.device.couplers
+    job, before = target.submit([program_giving("1", target)], 5, "token"), target.device.couplers
     device.dead_edges = [before[0].qubits]
     target.status(job)
     assert target.device.couplers == before
@@ -170,23 +170,23 @@ def test_a_new_device_with_known_gates_works_by_arn(service):
     device = service.devices["garnet"]
     device.name, device.labels, device.edges = "Opal", [2, 5, 7], [(2, 7), (5, 7)]
     target = open_target(f"braket:{device.arn}")
-    programs = [spelling("10", target)]
+    programs = [program_giving("10", target)]
     assert fetched(target.name, target.submit(programs, 4, "token"), programs) == [{"10": 4}]
 
 
 def test_unknown_native_gates_leave_the_service_to_compile(service):
     service.devices["garnet"].native = ("prx", "iswap")
     with pytest.raises(QaopError, match=r"\(iswap, prx\)\. Use --no-verbatim"):
-        spelling("10", open_target("braket:garnet"))
+        program_giving("10", open_target("braket:garnet"))
     target = open_target("braket:garnet", TargetOptions(verbatim=False))
-    programs = [spelling("10", target)]
+    programs = [program_giving("10", target)]
     assert fetched(target.name, target.submit(programs, 4, "token"), programs) == [{"10": 4}]
     assert 0.9 < target.twin().probabilities(programs)[0]["10"] < 1
 
 
 def test_a_snapshot_models_the_device_offline_as_its_twin_does(service, tmp_path):
     target = open_target("braket:cepheus")
-    programs = [spelling("110", target)]
+    programs = [program_giving("110", target)]
     write_snapshot(target, tmp_path / "cepheus.json")
     service.requests.clear()
     model = open_target(tmp_path / "cepheus.json")
@@ -199,7 +199,7 @@ def test_a_snapshot_models_the_device_offline_as_its_twin_does(service, tmp_path
 def test_live_listings_give_status_and_queue_and_leave_out_the_retired(service):
     target = open_target("braket:garnet")
     service.hold, service.devices["ibex"].status = True, "OFFLINE"
-    target.submit([spelling("1", target)], 1, "token")
+    target.submit([program_giving("1", target)], 1, "token")
     rows = {row.name: row for row in providers()["braket"].listings(live=True)}
     assert {name for name, row in rows.items() if row.status} == {f"braket:{d}" for d in DEVICES}
     assert (rows["braket:garnet"].status, rows["braket:garnet"].queue) == ("online", 1)
@@ -215,7 +215,7 @@ def test_the_braket_sdk_reads_what_we_submit_and_we_adopt_its_device(service):
     device = AwsDevice(service.devices["garnet"].arn)
     target = open_target(device)
     assert target.name == "braket:garnet"
-    programs = [spelling("110", target), spelling("100", target)]
+    programs = [program_giving("110", target), program_giving("100", target)]
     job = target.submit(programs, 6, "token")
     assert len(ProgramSet.parse_raw(service.jobs[0].request["action"]).programs) == 2
     result = AwsQuantumTask(job, device.aws_session).result()

@@ -17,7 +17,7 @@ from qaop_qasm._circuits.forms import iteration
 from qaop_qasm._targets.compilation.compiler import compile_circuit, compile_program
 from qaop_qasm._targets.registry import open_target
 from qaop_qasm.protocol import TargetOptions
-from tests.support.braket_programs import CAPTURES, braket_state, distance, tangle
+from tests.support.braket_programs import CAPTURES, asymmetric, braket_state, distance
 from tests.support.problems import problem_with
 
 VENDORS = ("garnet", "cepheus", "forte", "ibex")
@@ -60,9 +60,9 @@ def test_the_iteration_makes_the_portable_programs_state(name, form):
 @pytest.mark.parametrize("verbatim", [True, False])
 @pytest.mark.parametrize("device", VENDORS)
 def test_other_bases_keep_their_phases(device, verbatim):
-    circuit, state = tangle(3, seed=5)
+    circuit, state = asymmetric(3, seed=5)
     target = open_target(f"braket:fake_{device}", TargetOptions(verbatim=verbatim))
-    compiled = compile_circuit("tangle", circuit, target)
+    compiled = compile_circuit("asymmetric", circuit, target)
     turn = QuantumCircuit(3)
     turn.sdg(2)
     turn.h([0, 2])
@@ -98,7 +98,7 @@ def test_any_rotation_is_lowered_to_legal_pulses_that_read_back(device, turns):
 
 def test_rigetti_gets_exact_angles_and_no_dead_edge():
     target = open_target("braket:fake_cepheus")
-    text = compile_circuit("tangle", tangle(5, seed=0)[0], target).text
+    text = compile_circuit("asymmetric", asymmetric(5, seed=0)[0], target).text
     assert set(np.abs(angles("rx", text))) <= {math.pi / 2, math.pi}
     assert angles("rx", text)
     assert not {8, 37, 41} & {qubit.label for qubit in target.device.qubits}

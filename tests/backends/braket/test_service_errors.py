@@ -9,7 +9,7 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._targets.registry import open_target, providers
 from qaop_qasm.backends._braket import cloud
 from qaop_qasm.protocol import NotSubmittedError, TemporaryError
-from tests.support.braket_programs import spelling
+from tests.support.braket_programs import program_giving
 from tests.support.braket_service import ACCOUNT, FAILURE_REASON, OTHER_ACCOUNT
 
 LONG_AGO = "2020-01-01T00:00:00+00:00"
@@ -22,7 +22,7 @@ def target(service):
 
 @pytest.fixture
 def programs(target):
-    return [spelling("10", target), spelling("11", target)]
+    return [program_giving("10", target), program_giving("11", target)]
 
 
 def failure(service, words, action, *arguments):
@@ -122,9 +122,9 @@ def test_an_offline_device_fails_validation(service, target, programs):
 
 def test_the_service_knows_best_what_is_retired_or_absent(service):
     service.devices["ibex"].status = "RETIRED"
-    failure(service, "braket:ibex is retired", spelling, "1", open_target("braket:ibex"))
+    failure(service, "braket:ibex is retired", program_giving, "1", open_target("braket:ibex"))
     misspelt = open_target("braket:" + service.devices["garnet"].arn.replace("Garnet", "Garnat"))
-    failure(service, "Did you mean braket:garnet", spelling, "1", misspelt)
+    failure(service, "Did you mean braket:garnet", program_giving, "1", misspelt)
 
 
 def test_a_failed_task_gives_its_reason_without_keys(service, target, programs, monkeypatch):

@@ -19,7 +19,7 @@ from qaop_qasm.backends._braket.profile import Durations, Errors, QubitErrors, b
 from qaop_qasm.backends._braket.pulses import aligned
 from qaop_qasm.backends._simulation.simulator import Simulator
 from qaop_qasm.protocol import TargetOptions
-from tests.support.braket_programs import CAPTURES, spelling, tangle
+from tests.support.braket_programs import CAPTURES, asymmetric, program_giving
 from tests.support.problems import problem_with
 
 
@@ -44,8 +44,8 @@ def test_local_counts_are_seeded_and_match_the_sdks_own_run():
     from braket.ir.openqasm import Program
 
     target = open_target(LocalSimulator())
-    circuit, state = tangle(5, seed=3)
-    text = compile_circuit("tangle", circuit, target).text
+    circuit, state = asymmetric(5, seed=3)
+    text = compile_circuit("asymmetric", circuit, target).text
     [counts] = target.sample([text], 20_000, seed=1)
     assert [counts] == target.sample([text], 20_000, seed=1) != target.sample([text], 20_000, 2)
     assert largest_gap(target.probabilities([text])[0], state.probabilities_dict()) < 1e-9
@@ -59,7 +59,7 @@ def test_bit_0_is_rightmost_and_an_unassigned_bit_reads_0(name):
     gapped = QuantumCircuit(2, 3)
     gapped.x(0)
     gapped.measure([0, 1], [2, 0])
-    programs = [spelling("1101", target), compile_circuit("gapped", gapped, target).text]
+    programs = [program_giving("1101", target), compile_circuit("gapped", gapped, target).text]
     counts = target.sample(programs, 500, seed=0)
     assert [max(part, key=part.get) for part in counts] == ["1101", "100"]
     assert [sum(part.values()) for part in counts] == [500, 500]
@@ -87,7 +87,7 @@ def test_a_models_errors_are_those_of_its_profile():
 @pytest.mark.parametrize("device", ["garnet", "forte"])
 def test_aligning_pulses_gives_all_bases_one_body_and_alters_no_probability(device):
     model = open_target(f"braket:fake_{device}")
-    compiled = compile_circuit("tangle", tangle(3, seed=6)[0], model)
+    compiled = compile_circuit("asymmetric", asymmetric(3, seed=6)[0], model)
     texts = [compiled.text, compiled.measured_in({0: "X", 1: "Y", 2: "X"})]
     plain = Simulator(model.read, ProfiledNoise(model.profile))
     for pair in zip(model.probabilities(texts), plain.probabilities(texts), strict=True):
@@ -98,11 +98,11 @@ def test_aligning_pulses_gives_all_bases_one_body_and_alters_no_probability(devi
 
 
 def test_without_verbatim_the_model_still_pays_for_swaps():
-    circuit, state = tangle(5, seed=4)
+    circuit, state = asymmetric(5, seed=4)
     fidelities = []
     for verbatim in (True, False):
         target = open_target("braket:fake_garnet", TargetOptions(verbatim=verbatim))
-        [table] = target.probabilities([compile_circuit("tangle", circuit, target).text])
+        [table] = target.probabilities([compile_circuit("asymmetric", circuit, target).text])
         fidelities.append(hellinger_fidelity(table, state.probabilities_dict()))
     assert 1 - fidelities[1] == pytest.approx(1 - fidelities[0], rel=0.15)
 

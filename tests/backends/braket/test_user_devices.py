@@ -6,7 +6,7 @@ from braket.aws import AwsDevice, AwsSession
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._targets.registry import open_target
-from tests.support.braket_programs import spelling
+from tests.support.braket_programs import program_giving
 from tests.support.braket_service import OTHER_ACCOUNT, BraketService
 
 REGION = "eu-north-1"
@@ -20,7 +20,7 @@ def other_account(service, region=REGION):
 def submitted(device):
     """The destination that a run would record, once a task has been sent there and followed."""
     target = open_target(device)
-    programs, destination = [spelling("10", target)], target.job_destination()
+    programs, destination = [program_giving("10", target)], target.job_destination()
     with target.at(destination):
         job = target.submit(programs, 5, "token")
         assert target.find("token", "2020-01-01T00:00:00+00:00") == job
@@ -62,5 +62,5 @@ def test_a_server_error_does_not_make_the_devices_client_send_again(service):
     target = open_target(AwsDevice(service.devices["garnet"].arn))
     service.faults, service.remembers_tokens = {"500_after_create"}, False
     with pytest.raises(QaopError, match="the task may exist"):
-        target.submit([spelling("10", target)], 5, "token")
+        target.submit([program_giving("10", target)], 5, "token")
     assert len(service.jobs) == 1

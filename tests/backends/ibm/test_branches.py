@@ -20,7 +20,7 @@ READ_TWO = THREE + "qubit[3] q; bit[2] m; bit r; x q[0]; m = measure q[0:1];"
     ],
     ids=["2", "3"],
 )
-def test_a_test_of_a_register_is_sent_as_one_condition(service, heron, device, text, tmp_path):
+def test_a_test_of_a_register_is_sent_as_one_condition(service, device, text, tmp_path):
     programs = [text_for(device, loaded(text, tmp_path))]
     device.validate(programs, 200)
     job = device.submit(programs, 200, "tag")

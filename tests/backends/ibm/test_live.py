@@ -175,22 +175,22 @@ def test_jobs_are_split_only_at_ibms_limits(device, program):
 
 
 @pytest.mark.parametrize(
-    ("demand", "expected"),
+    ("size", "expected"),
     [
-        (rules.Demand(1e-4, 10_000_000, 1), [((0, 1), 1000), ((2,), 1000)]),
-        (rules.Demand(1e-4, 1, 2**24), [((0, 1), 1000), ((2,), 1000)]),
-        (rules.Demand(5.0, 1, 1), [((0, 1, 2), 500)] * 2),
+        (rules.ProgramSize(1e-4, 10_000_000, 1), [((0, 1), 1000), ((2,), 1000)]),
+        (rules.ProgramSize(1e-4, 1, 2**24), [((0, 1), 1000), ((2,), 1000)]),
+        (rules.ProgramSize(5.0, 1, 1), [((0, 1, 2), 500)] * 2),
     ],
     ids=["control system", "size", "three hours"],
 )
-def test_long_programs_are_spread_over_jobs(demand, expected):
-    jobs = rules.split_into_jobs([demand] * 3, 1000)
+def test_long_programs_are_spread_over_jobs(size, expected):
+    jobs = rules.split_into_jobs([size] * 3, 1000)
     assert [(job.programs, job.shots) for job in jobs] == expected
 
 
 @pytest.mark.parametrize("shots", [1, 31, 1009, 4000, 3_333_331, 9_999_991])
 def test_shots_that_twirling_adds_are_planned_and_within_the_limit(shots):
-    jobs = rules.split_into_jobs([rules.Demand(1e-4, 1, 1)] * 3, shots, twirled=True)
+    jobs = rules.split_into_jobs([rules.ProgramSize(1e-4, 1, 1)] * 3, shots, twirled=True)
     assert 0 <= sum(job.shots for job in jobs) - shots < 32 * len(jobs)
     for job in jobs:
         variants, each = rules.twirling_split(job.shots)

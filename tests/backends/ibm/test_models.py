@@ -18,7 +18,7 @@ from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._targets.registry import open_target, providers
 from qaop_qasm._targets.snapshot import write_snapshot
-from qaop_qasm.backends._ibm.catalogue import fake_folders
+from qaop_qasm.backends._ibm.catalog import fake_folders
 from qaop_qasm.backends._ibm.noise import CalibratedNoise
 from qaop_qasm.backends._simulation.simulator import Simulator
 from qaop_qasm.backends._simulation.trajectories import sample_trajectories

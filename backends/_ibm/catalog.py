@@ -49,7 +49,7 @@ def calibration_of_fake(
     # The fakes' configurations omit the fractional gates even where they were calibrated.
     calibrated = {gate["gate"] for gate in properties["gates"]}
     basis = [*configuration["basis_gates"], *calibrated.intersection(FRACTIONAL_GATES)]
-    # The SDK's local mode misreads 0 and 1 alike, and a fake should give its statistics.
+    # The SDK's local mode has one assignment error for 0 and 1, and a fake should match it.
     qubits = [
         [reading for reading in qubit if not reading["name"].startswith("prob_meas")]
         for qubit in properties["qubits"]

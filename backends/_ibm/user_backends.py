@@ -21,7 +21,7 @@ from .._simulation.aer_shots import aer_counts
 from .._simulation.trajectories import affordable_work, by_shots, check_width
 from .account import check_is_processor
 from .calibration import Calibration, GateCalibration, QubitCalibration
-from .catalogue import calibration_of_fake, fake_calibration, fake_folders
+from .catalog import calibration_of_fake, fake_calibration, fake_folders
 from .live import LiveTarget
 from .target import ModelTarget, model_name, open_model
 
@@ -44,10 +44,10 @@ def adopt(backend: Any, options: TargetOptions) -> Target:
             f"qaop cannot tell whether a {type(backend).__name__} is a real device. Pass an IBM "
             "backend, one of its fakes or an Aer simulator."
         )
-    return HeldSimulator(backend) if is_noisy else aer.open("aer", options)
+    return UserSimulator(backend) if is_noisy else aer.open("aer", options)
 
 
-class HeldSimulator(ModelTarget):
+class UserSimulator(ModelTarget):
     """The user's own noisy simulator. It runs the programs itself, under its own noise model."""
 
     def __init__(self, backend: Any) -> None:
@@ -108,8 +108,10 @@ def _calibration_of(backend: Any) -> Calibration:
             "coupling map and the basis rz, sx and one of cz, cx or ecr, as from_backend does."
         )
     readouts = target["measure"]
-    misreading = {place[0]: figures.error or 0.0 for place, figures in readouts.items() if figures}
-    working = [label for label in range(target.num_qubits) if misreading.get(label, 0.0) < 1]
+    readout_errors = {
+        place[0]: figures.error or 0.0 for place, figures in readouts.items() if figures
+    }
+    working = [label for label in range(target.num_qubits) if readout_errors.get(label, 0.0) < 1]
     everywhere = dict.fromkeys((label,) for label in working)
     gates = [
         GateCalibration(
@@ -126,18 +128,18 @@ def _calibration_of(backend: Any) -> Calibration:
         backend="own_" + "_".join(re.findall(r"[A-Za-z0-9]+", backend.name))[:90],
         repetition_delay=0.0,
         control_flow=tuple(flow for flow in ("if_else", "while_loop") if flow in target),
-        qubits=tuple(_qubit_of(target, label, misreading.get(label, 0.0)) for label in working),
+        qubits=tuple(_qubit_of(target, label, readout_errors.get(label, 0.0)) for label in working),
         gates=tuple(gate for gate in gates if gate.error < 1),
     )
 
 
-def _qubit_of(target: Any, label: int, misreading: float) -> QubitCalibration:
+def _qubit_of(target: Any, label: int, readout_error: float) -> QubitCalibration:
     times = target.qubit_properties[label] if target.qubit_properties else None
     return QubitCalibration(
         label=label,
         t1=getattr(times, "t1", None) or 0.0,
         t2=getattr(times, "t2", None) or 0.0,
-        false_one=misreading,
-        false_zero=misreading,
+        false_one=readout_error,
+        false_zero=readout_error,
         readout_seconds=getattr(target["measure"].get((label,)), "duration", None) or 0.0,
     )
