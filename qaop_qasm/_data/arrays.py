@@ -1,6 +1,7 @@
 """Arrays, nested lists and data frames."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,10 @@ import numpy as np
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._data.number_formats import MISSING, read_number
 from qaop_qasm._data.raw_table import cell_text, stored_number
-from qaop_qasm._data.table import TEXT, Column, Table, check_size, counted
+from qaop_qasm._data.table import TEXT, Column, Table, check_size, counted, quoted
 
 Array = np.ndarray[Any, Any]
+VECTORS = "several values a row"
 
 
 def memory_table(source: Any, *, transpose: bool) -> Table:
@@ -53,12 +55,56 @@ def check_shape(name: str, shape: tuple[int, ...]) -> None:
     check_size(name, *shape)
 
 
+def dense_array(matrix: Any) -> Array:
+    """A sparse matrix from a file, filled in. Raises ``ValueError`` if it is damaged."""
+    if hasattr(matrix, "check_format"):
+        matrix.check_format()  # SciPy would write wherever a damaged index points.
+    return np.asarray(matrix.toarray())
+
+
+def with_target(table: Table, targets: Any) -> Table:
+    """The table with a last column of classes or targets, which is no feature."""
+    column = array_column("target", len(table.columns) + 1, targets)
+    return replace(table, columns=[*table.columns, replace(column, exclusion="the target")])
+
+
+def entry_columns(table: Table, column: Column) -> list[Column]:
+    """A column for each entry of a column of vectors; any other column as it is."""
+    if column.vectors is None:
+        return [column]
+    width = next(len(vector) for vector in column.vectors if _is_vector(vector))
+    check_shape(f"{table.name}: the column {quoted(column.title)}", (len(table.rows), width))
+    values = np.full((len(table.rows), width), np.nan)
+    for row, vector in enumerate(column.vectors):
+        if not _is_vector(vector) and cell_text(vector).lower() in MISSING:
+            continue
+        if (length := len(vector) if _is_vector(vector) else 1) != width:
+            raise QaopError(
+                f"{table.place(row, column)} has {counted(length, 'value')}, but the first has "
+                f"{width}. Give vectors of one length."
+            )
+        try:
+            values[row] = np.asarray(vector).astype(float, casting="same_kind")
+        except (TypeError, ValueError) as error:
+            raise QaopError(
+                f"{table.place(row, column)} is not a vector of real numbers. Leave it out."
+            ) from error
+    return [
+        Column(name=f"{column.title}[{i}]", position=column.position, stored=entries)
+        for i, entries in enumerate(values.T, 1)
+    ]
+
+
+def _is_vector(value: object) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
 def array_column(name: str, position: int, values: Any) -> Column:
     """The column in a vector or a series."""
     categorical = str(getattr(values, "dtype", "")).lower().startswith("categor")
     vector = np.asanyarray(values, dtype=object if isinstance(values, list | tuple) else None)
     if vector.ndim != 1 or vector.dtype.kind in "cV":
-        held = "complex numbers" if vector.dtype.kind == "c" else "several values a row"
+        held = "complex numbers" if vector.dtype.kind == "c" else VECTORS
         raise QaopError(f"Column {name or position} holds {held}. Give one real number a cell.")
     exclusion = "categories" if categorical else None
     if vector.dtype.kind in "iuf":
@@ -66,6 +112,9 @@ def array_column(name: str, position: int, values: Any) -> Column:
             stored = np.ma.filled(vector.astype(float, copy=False), np.nan)
         return Column(name=name, position=position, stored=stored, exclusion=exclusion)
     items = (vector.astype(str) if vector.dtype.kind in "mM" else vector).tolist()
+    if vector.dtype == object and 2 * sum(map(_is_vector, items)) > len(items):
+        cells = np.full(len(items), "[...]", dtype=TEXT)
+        return Column(name=name, position=position, cells=cells, vectors=items, exclusion=VECTORS)
     return Column(
         name=name,
         position=position,

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain
 from typing import NamedTuple
 
 from qaop_qasm._base.errors import QaopError
@@ -27,7 +27,6 @@ _FIELDS = {
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _JSON = re.compile(r"\s*(\{\s*[\"}]|\[\s*[\[{])")
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
-_SVMLIGHT = re.compile(r"\s*[-+.\de]+(\s+(qid|[1-9]\d*|0):[-+.\deE]+)*\s*(#.*)?")
 _SAMPLE_LINES = 60
 _SAMPLE_CHARACTERS = 2000
 
@@ -60,12 +59,6 @@ def read_text(name: str, lines: list[str], options: DataOptions) -> RawTable:
     opening = "".join(line[:100] for line in lines[:5])
     if _JSON.match(opening) or _MARKUP.match(opening):
         raise QaopError(f"{name} is JSON, XML or a web page, not a table. Save it as CSV.")
-    rows = list(islice((line for line in lines if line.strip() and line[0] != "#"), _SAMPLE_LINES))
-    if any(":" in row for row in rows) and all(map(_SVMLIGHT.fullmatch, rows)):
-        raise QaopError(
-            f"{name} is in the svmlight (LIBSVM) format, which is not read. Load it with "
-            "scikit-learn's load_svmlight_file, and pass the matrix from Python or save it as CSV."
-        )
     if declared := _DECLARED.fullmatch(lines[0]):
         lines[0] = ""
     given = options.delimiter or (declared[1] if declared else None)

@@ -3,14 +3,13 @@
 Their files are read in place, as importing scikit-learn takes longer than a whole fit.
 """
 
-from dataclasses import replace
 from importlib.metadata import distribution
 from pathlib import Path
 
 import numpy as np
 
 from qaop_qasm._base.errors import QaopError, suggestion
-from qaop_qasm._data.arrays import array_column
+from qaop_qasm._data.arrays import array_column, with_target
 from qaop_qasm._data.table import Table
 
 PREFIX = "example:"
@@ -77,7 +76,5 @@ def example_table(name: str) -> Table:
         table = np.loadtxt(rows, delimiter=",")
     target = [classes[int(code)] for code in table[:, -1]] if classes else table[:, -1]
     columns = [array_column(title, i + 1, table[:, i]) for i, title in enumerate(EXAMPLES[name])]
-    columns.append(
-        replace(array_column("target", len(columns) + 1, target), exclusion="the target")
-    )
-    return Table(name=PREFIX + name, columns=columns, rows=np.arange(len(table)) + 1)
+    features = Table(name=PREFIX + name, columns=columns, rows=np.arange(len(table)) + 1)
+    return with_target(features, target)

@@ -12,7 +12,8 @@ from qaop_qasm._data.table import Column, listed, quoted
 
 _CLASS = "may be a class. If so, name it with --label or --drop"
 _CLASS_NAMES = {"class", "label", "target", "species", "category", "group", "outcome", "cluster"}
-_MOST_CLASSES = 10
+# More classes than this are known only by codes that count up from 0 or 1.
+_FEW_CLASSES = 10
 _USUAL_MARKERS = (-999, -9999, -99999)
 _MOST_WARNINGS = 5
 
@@ -74,9 +75,14 @@ def _as_code(column: Column, values: Floats, others: Floats, labelled: bool) -> 
     long = low >= 1e6 and len(f"{low:.0f}") == len(f"{high:.0f}") if column.name else low >= 1e4
     if long and distinct > 0.9 * len(values) and low > 100 * np.nanmax(np.abs(others)):
         return "may be an identifier. If so, leave it out with --drop"
-    few = 2 <= distinct <= min(_MOST_CLASSES, len(values) / 4)
-    if few and not column.name and not labelled:
-        alone = all(len(np.unique(other)) > 2 * distinct for other in others.T)
+    numbered = low in (0, 1) and high - low + 1 == distinct
+    like_classes = 2 <= distinct <= len(values) / 4 and (distinct <= _FEW_CLASSES or numbered)
+    if like_classes and not column.name and not labelled:
+        coarse = 2 * min(distinct, _FEW_CLASSES)
+        alone = all(
+            len(np.unique(other)) > (2 * distinct if are_whole(other) else coarse)
+            for other in others.T
+        )
         return _CLASS if alone else None
     return None
 

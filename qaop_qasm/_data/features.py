@@ -9,6 +9,7 @@ from qaop_qasm._base import limits
 from qaop_qasm._base.arrays import Floats
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import notes
+from qaop_qasm._data.arrays import entry_columns
 from qaop_qasm._data.column_types import MIXED, TRUE_OR_FALSE, reason_to_leave_out, truth_values
 from qaop_qasm._data.feature_warnings import warn_of_suspect_features
 from qaop_qasm._data.names import find_columns, ranges
@@ -45,6 +46,8 @@ def choose_features(table: Table, options: DataOptions, label: Column | None) ->
         reasons = dict.fromkeys(table.columns, "not in --columns") | dict.fromkeys(candidates)
     reasons |= dict.fromkeys(find_columns(table, "--drop", options.drop or []), "in --drop")
     chosen = [column for column in candidates if not reasons[column] and column is not label]
+    chosen = [entry for column in chosen for entry in entry_columns(table, column)]
+    parsed_columns |= {c: parse_column(c, options.decimal) for c in chosen if c not in reasons}
     left_out = {column: why for column, why in reasons.items() if why and column is not label}
     _note_left_out(left_out, parsed_columns)
     if len(chosen) < 2:
@@ -69,6 +72,8 @@ def _too_few(
     if truths:
         positions = sorted(column.position for column in chosen + truths)
         remedy = f"True and false count as 1 and 0 when named: give --columns {ranges(positions)}"
+    elif vectors := [c for c in table.columns if c.vectors is not None and not options.columns]:
+        remedy = f"To use each entry of its vectors, give --columns {quoted(vectors[0].title)}"
     elif options.columns or options.drop:
         remedy = "Keep more with --columns or --drop"
     elif len(table.columns) == 1 and not table.header_can_be_given:
@@ -138,6 +143,8 @@ def _note_left_out(left_out: dict[Column, str], parsed_columns: dict[Column, Par
         guessed = "--" not in reason and not columns[0].exclusion and reason != "an index"
         if reason.startswith(MIXED):
             notes.warning(f"{note} Correct those cells to use it.")
+        elif columns[0].vectors is not None and "--" not in reason:
+            notes.warning(f"{note} Name it in --columns to use each value as a feature.")
         elif guessed and not (parsed_columns[columns[0]].text.any() or reason == "empty"):
             notes.warning(f"{note} Name it in --columns to use it as a feature.")
         else:

@@ -41,6 +41,9 @@ def label_column(table: Table, options: DataOptions, given: Any) -> Column | Non
 
 def read_labels(column: Column, decimal: str) -> tuple[list[str] | list[float], Mask]:
     """The labels, as numbers if all are, and which of them are missing."""
+    if column.vectors is not None:  # Each distinct vector is a class, as in a one-hot code.
+        spelt = [cell_text(v.tolist() if hasattr(v, "tolist") else v) for v in column.vectors]
+        return spelt, np.array([cell.lower() in MISSING_LABEL for cell in spelt])
     parsed = parse_column(column, decimal)
     values = (parsed.comma if decimal == "comma" else parsed.values).tolist()
     cells = list(map(str, values)) if column.cells is None else column.cells.tolist()

@@ -13,6 +13,14 @@ from qaop_qasm._data.table import Column, Table, listed, quoted
 _RANGE = re.compile(r"(\d{1,9})(?:\s*-\s*(\d{1,9}))?")
 
 
+class ChoiceNeededError(QaopError):
+    """A file holds several tables, of which ``example`` is one that ``--sheet`` could name."""
+
+    def __init__(self, message: str, example: str = "") -> None:
+        super().__init__(message)
+        self.example = example
+
+
 def folded(name: str) -> str:
     """A name without its case, spaces and underscores."""
     return re.sub(r"[\s_]", "", unicodedata.normalize("NFKC", name).casefold())
@@ -77,10 +85,7 @@ def choose_part(
         raise QaopError(f"{name} holds no {noun}. Check the file.")
     if wanted is None:
         if len(tables) > 1:
-            raise QaopError(
-                f"{name} has a table in each of the {noun}s {listed(tables)}. "
-                "Choose one with --sheet."
-            )
+            raise several_tables(name, noun, tables)
         chosen = (tables or parts)[0]
         if others := [part for part in parts if part != chosen]:
             notes.info(f"Passed over the {noun}s {listed(others)}; --sheet chooses another.")
@@ -91,3 +96,19 @@ def choose_part(
     if found := (by_number | {folded(part): part for part in parts}).get(folded(wanted)):
         return found
     raise QaopError(f"--sheet: {name} has no {noun} {quoted(wanted)}. It has {listed(parts)}.")
+
+
+def several_tables(name: str, noun: str, tables: Sequence[str]) -> ChoiceNeededError:
+    return ChoiceNeededError(
+        f"{name} has a table in each of the {noun}s {listed(tables)}. Choose one with --sheet.",
+        tables[0],
+    )
+
+
+def larger_part(name: str, noun: str, larger: str, table: str, remedy: str) -> ChoiceNeededError:
+    """A small table beside something larger is as likely to be the labels as the data."""
+    return ChoiceNeededError(
+        f"{name}: the {noun} {quoted(larger)} is larger than the table {quoted(table)}, which may "
+        f"be only its labels. {remedy} If {quoted(table)} is the data, name it with --sheet.",
+        table,
+    )

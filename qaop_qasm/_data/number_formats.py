@@ -8,7 +8,7 @@ _ABSENT = ["", "na", "n/a", "n.a.", "nan", "null", "?", "<na>", "nat", "\\n", "m
 _SPREADSHEET_ERRORS = ["#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#nv"]
 # Lower case. The second set can also be the name of a class, so it does not count for labels.
 MISSING_LABEL = frozenset(_ABSENT + _SPREADSHEET_ERRORS)
-MISSING = MISSING_LABEL | {"none", "-", "--", "–", "—", ".", "..", "-nan"}
+MISSING = MISSING_LABEL | {"none", "-", "--", "–", "—", ".", "..", "-nan", "<null>"}
 
 # Written this way, a number is a thousand times larger under one decimal mark than the other.
 EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")

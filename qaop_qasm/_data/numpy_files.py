@@ -11,10 +11,17 @@ import numpy as np
 from numpy.lib import format as npy
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._data.arrays import Array, array_table
+from qaop_qasm._data.arrays import Array, array_table, dense_array
 from qaop_qasm._data.named_arrays import SavedArray, chosen_array_table
 from qaop_qasm._data.options import DataOptions
+from qaop_qasm._data.raw_table import cell_text
 from qaop_qasm._data.table import Table, check_size
+
+_LAYOUTS = ("csr", "csc", "coo", "bsr", "dia")
+_SPARSE_PARTS = (
+    *("format", "shape", "data", "_is_array"),
+    *("indices", "indptr", "offsets", "row", "col", "coords"),
+)
 
 
 def read_npy(name: str, content: bytes, options: DataOptions) -> Table:
@@ -23,11 +30,33 @@ def read_npy(name: str, content: bytes, options: DataOptions) -> Table:
 
 def read_npz(name: str, members: Mapping[str, bytes], options: DataOptions) -> Table:
     arrays = {}
-    for member, content in members.items():
+    contents = {member.removesuffix(".npy"): content for member, content in members.items()}
+    for key, content in contents.items():
         shape, kind = _header(name, content)
-        load = partial(_array, name, content)
-        arrays[member.removesuffix(".npy")] = SavedArray(shape, load, has_records=bool(kind.names))
+        arrays[key] = SavedArray(shape, partial(_array, name, content), len(kind.names or ()))
+    has_parts = {"format", "shape", "data"} <= arrays.keys()
+    if has_parts and cell_text(arrays["format"].load()[()]) in _LAYOUTS:
+        parts = {key: arrays.pop(key).load() for key in _SPARSE_PARTS if key in arrays}
+        arrays = {"sparse matrix": _sparse_matrix(name, parts), **arrays}
     return chosen_array_table(name, arrays, options)
+
+
+def _sparse_matrix(name: str, parts: dict[str, Any]) -> SavedArray:
+    """The matrix that ``scipy.sparse.save_npz`` saved as these parts."""
+
+    def load() -> Array:
+        from scipy.sparse import load_npz
+
+        np.savez(file := io.BytesIO(), **parts)
+        file.seek(0)
+        try:
+            return dense_array(load_npz(file))
+        except (ValueError, TypeError, LookupError, NotImplementedError) as error:
+            raise _damaged(name) from error
+
+    if parts["shape"].dtype.kind not in "iu":
+        raise _damaged(name)
+    return SavedArray(tuple(parts["shape"].ravel().tolist()), load)
 
 
 def _header(name: str, content: bytes) -> tuple[tuple[int, ...], np.dtype[Any]]:

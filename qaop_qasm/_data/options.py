@@ -15,7 +15,7 @@ class DataOptions(OptionGroup):
     )
     drop: list[str] | None = option(None, "Columns to leave out, given as for --columns.")
     label: str | None = option(None, "The column that holds each sample's class or target.")
-    sheet: str | None = option(None, "The sheet, array or zipped file that holds the table.")
+    sheet: str | None = option(None, "The table's sheet, array, packed file or FILE/ARRAY.")
     transpose: bool = option(False, "The file has one sample a column.")
     missing: Literal["refuse", "drop", "mean"] = option(
         "refuse", "Refuse missing values, drop their rows, or fill in the column's mean."

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from qaop_qasm._base.errors import QaopError, optional_library
-from qaop_qasm._data.arrays import check_shape, named_table
+from qaop_qasm._data.arrays import VECTORS, check_shape, named_table
 from qaop_qasm._data.table import Table, check_bytes
 
 # A text file may open with a column named PAR1.
@@ -66,7 +66,7 @@ def _exclusion(kind: Any) -> str | None:
     if types.is_dictionary(kind):
         return "categories"
     if types.is_nested(kind):
-        return "several values a row"
+        return VECTORS
     return "dates" if types.is_temporal(kind) else None
 
 
@@ -78,6 +78,9 @@ def _values(column: Any) -> Any:
     if types.is_decimal(column.type):
         return np.array(column.to_pylist(), dtype=float)
     if types.is_nested(column.type):
+        entry = getattr(column.type, "value_type", column.type)
+        if types.is_integer(entry) or types.is_floating(entry):
+            return column.to_numpy()
         return ["[...]"] * len(column)
     # Python's own dates lack the range and the nanoseconds.
     return (column.cast("string") if types.is_temporal(column.type) else column).to_pylist()

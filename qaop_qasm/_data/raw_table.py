@@ -8,7 +8,8 @@ from numbers import Real
 import numpy as np
 
 from qaop_qasm._base.arrays import Floats, Integers
-from qaop_qasm._data.table import TEXT, Cells, Mask, check_size
+from qaop_qasm._base.errors import QaopError
+from qaop_qasm._data.table import TEXT, Cells, Column, Mask, Table, check_size
 
 _BLOCK_ROWS = 64
 
@@ -80,6 +81,17 @@ def raw_table(name: str, form: str, records: Iterable[tuple[int, Sequence[str]]]
         rows=np.array(rows, dtype=np.int64),
         lengths=np.array(lengths, dtype=np.int64),
     )
+
+
+def declared_table(raw: RawTable, attributes: Sequence[tuple[str, str | None]]) -> Table:
+    """The table of a format that gives each column's name, and any reason that it is no feature."""
+    if not len(raw.rows):
+        raise QaopError(f"{raw.name} has no rows after its header. Check the file.")
+    columns = [
+        Column(name=title, position=index + 1, cells=raw.cells[:, index], exclusion=exclusion)
+        for index, (title, exclusion) in enumerate(attributes)
+    ]
+    return Table(name=raw.name, form=raw.form, columns=columns, rows=raw.rows)
 
 
 def cell_text(value: object) -> str:

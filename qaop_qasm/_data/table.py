@@ -27,6 +27,7 @@ class Column:
         position: Its place in the source, from 1.
         cells: The text of each cell.
         stored: The values that the source holds as numbers, and NaN elsewhere.
+        vectors: Each cell's own values, when the cells hold several.
         exclusion: Why it is no feature unless asked for, when the source itself says so.
     """
 
@@ -34,6 +35,7 @@ class Column:
     position: int
     cells: Cells | None = None
     stored: Floats | None = None
+    vectors: Sequence[Any] | None = None
     exclusion: str | None = None
 
     @property

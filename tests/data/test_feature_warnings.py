@@ -139,3 +139,11 @@ def test_the_examples_get_no_warning_with_or_without_their_names(warned, name):
     build_problem(dataset, ProblemOptions(lambda1=0))
     load_dataset(dataset.values)
     assert warned() == []
+
+
+@pytest.mark.parametrize(("first_code", "is_class"), [(0, True), (1, True), (30, False)])
+def test_many_classes_are_known_by_their_codes(read, warned, first_code, is_class):
+    codes = np.repeat(np.arange(26) + first_code, 4)
+    table = pd.DataFrame(np.random.default_rng(0).random((104, 3))).assign(code=codes)
+    read(table.to_csv(header=False, index=False))
+    assert any("may be a class" in warning for warning in warned()) == is_class

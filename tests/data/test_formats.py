@@ -7,26 +7,35 @@ import gzip
 import io
 import lzma
 import sys
-import zipfile
+from functools import partial
 
-import h5py
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from pyarrow import parquet
 from scipy import sparse
 from scipy.io import loadmat, savemat
 
 from qaop_qasm._base import limits
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._data import matlab
-
-VALUES = np.array([[1.234, 2.5, 0], [0, 0, 6], [7.001, 9, -8], [2.5, 1, 1]])
-KINDS = ("oak", "élm", "oak", "red fir")
-CODES = np.array([[3], [1], [3], [2]], dtype=np.uint8)
-FRAME = pd.DataFrame(VALUES, columns=["a", "b b", "c"])
-CSV = FRAME.to_csv(index=False).encode()
+from qaop_qasm._data.load import load_dataset
+from qaop_qasm._data.options import DataOptions
+from tests.support.data_files import (
+    CODES,
+    CSV,
+    FRAME,
+    KINDS,
+    VALUES,
+    arrow,
+    cell_array,
+    mat5,
+    mat7,
+    mat73,
+    saved,
+    tarred,
+    zipped,
+)
 
 ARFF = """% Trees, 1998
 @RELATION\tsome trees
@@ -68,68 +77,48 @@ def test_arff_declares_its_names_and_classes(read, rows):
     assert read(ARFF + rows, label="grade").labels == (3, 1, 3, 2)
 
 
+@pytest.mark.parametrize("rows", [DENSE_ROWS, SPACED_ROWS, SPARSE_ROWS], ids=range(3))
+@pytest.mark.parametrize("ending", [",", ", {0.5}", " {2} % weighted", " % it's {odd}, too"])
+def test_what_may_end_an_arff_row(read, caplog, rows, ending):
+    ending = "" if (rows, ending) == (SPACED_ROWS, ",") else ending
+    header = ARFF.replace("'red fir'}", "'red fir', '5 % ash'} %{pine, yew}")
+    lines = (line and line + ending for line in rows.splitlines())
+    dataset = read(header + "\n".join(lines), label="kind")
+    assert (dataset.values.tolist(), dataset.labels) == (VALUES.tolist(), KINDS)
+    assert ("weights" in caplog.text) == ("{0.5}" in ending or "{2}" in ending)
+
+
+def test_keel_marks_a_missing_value_or_class_as_null(read):
+    rows = DENSE_ROWS.replace("7.001", "<null>").replace("2,2.5", "<null>,2.5")
+    dataset = read(ARFF.replace("@data", "@inputs a, c\n@data") + rows, missing="drop")
+    assert np.array_equal(dataset.values, VALUES[[0, 1, 3]])
+
+
+def test_a_relational_attribute_is_left_out(read):
+    header = ARFF.replace("plot string", "plot relational\n@attribute t numeric\n@end plot")
+    dataset = read(header + DENSE_ROWS)
+    assert np.array_equal(dataset.values, VALUES)
+    assert "relational" in dict(dataset.left_out)["plot"]
+    with pytest.raises(QaopError, match="relational attribute, a type that is not read"):
+        read("@relation r\n@attribute s relational\n@attribute t real\n@end s\n@data\n'1'\n'2'\n")
+
+
 def test_arff_is_plain_text_on_request(read, caplog):
     assert read("@relation r\n@attribute x real\n@data\n1,5\n4,2\n", header=0).values.size == 4
     assert "a declared class may become a feature" in caplog.text
 
 
-def saved(save):
-    buffer = io.BytesIO()
-    save(buffer)
-    return buffer.getvalue()
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """Half a second quicker for each file. The other tests take the real route."""
+    monkeypatch.setattr(
+        matlab, "load_in_subprocess", lambda _, content: loadmat(io.BytesIO(content))
+    )
 
 
-def mat5(**variables):
-    return saved(lambda file: savemat(file, variables))
-
-
-def mat7(**variables):
-    return saved(lambda file: savemat(file, variables, do_compression=True))
-
-
-def mat73(**variables):
-    """HDF5 behind MATLAB's header, with the layout and the attributes that MATLAB gives it."""
-
-    def put(group, key, value):
-        kind = "double"
-        if isinstance(value, dict):
-            node, kind = group.create_group(key), "struct"
-            for field, inner in value.items():
-                put(node, field, inner)
-        elif sparse.issparse(value):
-            node = group.create_group(key)
-            node["data"] = value.data
-            node["ir"], node["jc"] = value.indices.astype("u8"), value.indptr.astype("u8")
-            node.attrs["MATLAB_sparse"] = np.uint64(value.shape[0])
-        elif isinstance(value, str):
-            letters = np.frombuffer(value.encode("utf-16-le"), "<u2")[:, None]
-            node, kind = group.create_dataset(key, data=letters), "char"
-        elif value.dtype == object:
-            cells = group.file.require_group("#refs#")
-            links = [put(cells, f"{key}{i}", cell).ref for i, cell in enumerate(value.flat)]
-            node, kind = group.create_dataset(key, data=[links], dtype=h5py.ref_dtype), "cell"
-        else:
-            node = group.create_dataset(key, data=value.T, compression="gzip")
-        node.attrs["MATLAB_class"] = np.bytes_(kind)
-        return node
-
-    def save(buffer):
-        with h5py.File(buffer, "w", userblock_size=512) as file:
-            for key, value in variables.items():
-                put(file, key, value)
-
-    return b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + saved(save)[128:]
-
-
+@pytest.mark.usefixtures("in_this_process")
 @pytest.mark.parametrize("mat", [mat5, mat7, mat73])
 class TestMatlab:
-    @pytest.fixture(autouse=True)
-    def in_this_process(self, monkeypatch):
-        """Half a second quicker for each file. The other tests take the real route."""
-        monkeypatch.setattr(
-            matlab, "_load_in_subprocess", lambda content: loadmat(io.BytesIO(content))
-        )
-
     @pytest.mark.parametrize("matrix", [VALUES, sparse.csc_array(VALUES)], ids=["dense", "sparse"])
     def test_the_one_matrix_is_the_table(self, read, caplog, mat, matrix):
         content = mat(about="Four trees", fea=matrix, gnd=CODES)
@@ -160,9 +149,45 @@ class TestMatlab:
         with pytest.raises(QaopError, match="limit of 100,000,000 values"):
             read(mat(fea=sparse.csc_array((1_000_000, 1000))))
 
+    @pytest.mark.parametrize(
+        "data", [np.ones((4, 3, 5)), cell_array(VALUES, VALUES), cell_array(*np.ones((4, 1, 9)))]
+    )
+    def test_labels_are_never_read_in_place_of_larger_data(self, read, mat, data):
+        content = mat(X=data, Y=np.eye(4)[:, :3])
+        with pytest.raises(QaopError, match=r'"X" is larger than .*"Y".*--sheet'):
+            read(content)
+        assert np.array_equal(read(content, sheet="Y").values, np.eye(4)[:, :3])
+
+    def test_a_cell_array_of_views(self, read, mat):
+        content = mat(X=cell_array(VALUES[:, :2], sparse.csc_array(VALUES)), Y=CODES)
+        for sheet in (None, "X"):
+            with pytest.raises(QaopError, match=r"X\{1\}, X\{2\}\. Choose one with --sheet"):
+                read(content, label="Y", sheet=sheet)
+        dataset = read(content, label="Y", sheet="X{2}")
+        assert (dataset.values.tolist(), dataset.labels) == (VALUES.tolist(), (3, 1, 3, 2))
+
+    def test_a_smaller_cell_array_is_passed_over(self, read, mat):
+        content = mat(A=cell_array(np.eye(2), np.eye(2)), X=VALUES)
+        assert np.array_equal(read(content).values, VALUES)
+        assert np.array_equal(read(content, sheet="2").values, VALUES)
+
     def test_an_unfinished_file(self, read, mat):
         with pytest.raises(QaopError, match="damaged or unfinished MATLAB file"):
             read(mat(fea=VALUES)[:-20])
+
+
+def test_an_array_of_structures(read, in_this_process):
+    sets = np.array([[(VALUES,), (2 * VALUES,)]], dtype=[("X", object)])
+    with pytest.raises(QaopError, match='"sets" is larger than'):
+        read(mat5(sets=sets, Y=np.eye(4)))
+    assert np.array_equal(read(mat5(sets=sets), sheet="sets(2).X").values, 2 * VALUES)
+
+
+@pytest.mark.parametrize("matrix", [VALUES, sparse.csc_array(VALUES)], ids=["dense", "sparse"])
+def test_matlab_4(read, in_this_process, matrix):
+    content = saved(lambda file: savemat(file, {"fea": matrix, "gnd": CODES}, format="4"))
+    dataset = read(content, label="gnd")
+    assert (dataset.values.tolist(), dataset.labels) == (VALUES.tolist(), (3, 1, 3, 2))
 
 
 def test_a_matlab_file_that_crashes_scipy_is_refused(read):
@@ -172,10 +197,6 @@ def test_a_matlab_file_that_crashes_scipy_is_refused(read):
     content[type_of_values] = 14
     with pytest.raises(QaopError, match="damaged or unfinished MATLAB file"):
         read(bytes(content))
-
-
-def arrow(**columns):
-    return saved(lambda file: parquet.write_table(pa.table(columns), file, row_group_size=500))
 
 
 def test_parquet_columns_keep_their_kinds(read):
@@ -199,6 +220,22 @@ def test_parquet_columns_keep_their_kinds(read):
     }
 
 
+def test_a_column_of_vectors_gives_a_feature_for_each_entry(read):
+    frame = pd.DataFrame({"kind": KINDS, "v": list(VALUES), "w": [5, 3, 4, 1]})
+    content = saved(frame.to_parquet)
+    for dataset in (read(content, columns="w,v"), load_dataset(frame, DataOptions(columns="w,v"))):
+        assert dataset.features == ("w", "v[1]", "v[2]", "v[3]")
+        assert np.array_equal(dataset.values, np.column_stack([frame.w, VALUES]))
+    with pytest.raises(QaopError, match='--columns "v"'):
+        read(content)
+    with pytest.raises(QaopError, match=r"row 2, column 1 .*has 1 value, but the first has 2"):
+        read(arrow(v=[[1, 2], [3], [4, 5]]), columns="v")
+    one_hot = arrow(a=[1, 5, 2], b=[3, 1, 9], y=[[1, 0], [0, 1], [1, 0]])
+    assert read(one_hot, label="y").labels == ("[1, 0]", "[0, 1]", "[1, 0]")
+    gaps = arrow(v=[[1, 2], None, [3, None], [4, 6]])
+    assert read(gaps, columns="v", missing="drop").values.tolist() == [[1, 2], [4, 6]]
+
+
 def test_the_index_that_pandas_saves_is_no_feature(read):
     indexed = FRAME.set_axis(pd.Index([0.5, 7, 2, 3], name="depth"))
     assert read(saved(indexed.to_parquet)).features == tuple(FRAME)
@@ -220,15 +257,6 @@ def test_a_missing_library_is_named(read, monkeypatch, library, content):
         read(content)
 
 
-def zipped(members, method=zipfile.ZIP_DEFLATED):
-    def save(buffer):
-        with zipfile.ZipFile(buffer, "w", method) as archive:
-            for name, content in members.items():
-                archive.writestr(name, content)
-
-    return saved(save)
-
-
 def with_entry_byte(content, offset, value):
     """The archive with one byte changed in its directory's first entry."""
     place = content.index(b"PK\1\2") + offset
@@ -244,6 +272,10 @@ PACKED = {
     "zip of gzip": zipped({"trees.csv.gz": gzip.compress(CSV)}),
     "zip of ARFF": zipped({"trees.arff": ARFF + DENSE_ROWS}),
     "zip of xlsx": zipped({"trees.xlsx": saved(FRAME.to_excel)}),
+    "tar": tarred({"./d/README": b"x", "./d/trees.csv": CSV}),
+    "tar.gz": tarred({"trees.csv": CSV}, "w:gz"),
+    "zip with long notes": zipped({"trees.csv": CSV, "notes.txt": "Trees of 1998. " * 50}),
+    "zip with a copy": zipped({"trees.csv": CSV, "trees.txt": CSV.replace(b",", b"   ")}),
     "bzip2": bz2.compress(CSV),
     "xz": lzma.compress(CSV, preset=0),
 }
@@ -255,7 +287,26 @@ def test_packed_files(read, form):
     assert (dataset.features, dataset.values.tolist()) == (tuple(FRAME), VALUES.tolist())
 
 
-def test_sheet_names_a_zipped_file_or_a_part_of_the_only_one(read):
+@pytest.mark.parametrize("pack", [zipped, tarred])
+def test_sheet_names_both_a_packed_file_and_its_array(read, pack):
+    sets = [saved(partial(np.savez, test=VALUES[:2], train=n * VALUES)) for n in (1, 2)]
+    content = pack({"d/first.npz": sets[0], "d/second.npz": sets[1]})
+    with pytest.raises(QaopError, match=r"as in --sheet d/second\.npz/test"):
+        read(content, sheet="d/second.npz")
+    assert np.array_equal(read(content, sheet="d/second.npz/train").values, 2 * VALUES)
+
+
+@pytest.mark.parametrize(
+    "labels", [{"y.csv": "1,0\n0,1\n"}, {"y.npy": saved(partial(np.save, arr=np.eye(2)))}]
+)
+def test_a_larger_packed_table_is_never_passed_over(read, labels):
+    content = zipped(labels | {"x.txt": CSV + CSV.partition(b"\n")[2] * 3})
+    with pytest.raises(QaopError, match=r'"x\.txt" is larger than'):
+        read(content)
+    assert read(content, sheet="x.txt").values.shape == (16, 3)
+
+
+def test_sheet_names_a_zipped_file_or_a_part_of_the_only_one(read, in_this_process):
     content = zipped({"test.csv": "1,5\n4,2\n", "train.csv": CSV})
     with pytest.raises(QaopError, match=r"files test\.csv, train\.csv\. Choose one"):
         read(content)
@@ -272,7 +323,7 @@ def test_sheet_names_a_zipped_file_or_a_part_of_the_only_one(read):
         (ARFF + DENSE_ROWS.replace("élm", "5%"), "row 14: .* its attribute does not declare"),
         (ARFF + DENSE_ROWS[:-16], "row 17: .* is not ARFF"),
         (ARFF + "3,1,2\n", "row 12: .* does not have one value for each attribute"),
-        (ARFF.replace("string", "relational"), "row 9: .* has a type other than"),
+        (ARFF.replace("string", "complex"), "row 9: .* has a type other than"),
         (ARFF.replace("@data", ""), "has no @data line"),
         (ARFF, "has no rows after @data"),
         (mat5(), "holds no array"),
@@ -282,12 +333,13 @@ def test_sheet_names_a_zipped_file_or_a_part_of_the_only_one(read):
         (arrow(a=[1, 2])[:-9], "damaged or unfinished Parquet"),
         (zipped({}), "holds no file"),
         (zipped({"inner.zip": PACKED["zip"]}), "holds another archive"),
-        (zipped({"mimetype": "x", "content.xml": "x"}), "office file, but not xlsx"),
+        (zipped({"mimetype": "x", "content.xml": "x"}), "office file, but no spreadsheet"),
         (with_entry_byte(PACKED["zip"], 8, 1), "protected by a password"),
         (with_entry_byte(PACKED["zip"], 10, 9), "packed in a way that is not read"),
         (with_entry_byte(PACKED["zip"], 24, 20), "damaged"),
         (PACKED["xz"][:-9], "damaged"),
-        ("1 1:0.5 3:2\n-1 qid:2 2:1e-3 # far\n0\n", r"svmlight \(LIBSVM\)"),
+        (tarred({"trees.csv": CSV})[:540], "damaged"),
+        (tarred({"inner.tar": tarred({"trees.csv": CSV})}), "holds another archive"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )

@@ -1,0 +1,97 @@
+"""Text whose header declares the roles of its values: sktime's .ts and Orange's .tab files."""
+
+import csv
+import re
+from itertools import takewhile
+
+from qaop_qasm._base.errors import QaopError
+from qaop_qasm._data.arrays import array_table, with_target
+from qaop_qasm._data.number_formats import read_number
+from qaop_qasm._data.options import DataOptions
+from qaop_qasm._data.raw_table import declared_table, raw_table
+from qaop_qasm._data.table import Table, counted
+
+_SKTIME_TAG = re.compile(r"@(problemname|timestamps|univariate|classlabel|targetlabel)\s", re.I)
+_ORANGE_NUMBERS = ("c", "continuous")
+# Any other type is d, discrete, or a list of the values.
+_ORANGE_TYPES = {"s": "text", "string": "text", "text": "text", "t": "dates", "time": "dates"}
+_ORANGE_ROLES = {
+    "class": "the target",
+    "meta": "metadata",
+    "ignore": "ignored",
+    "weight": "weights",
+}
+_ORANGE_ROLES |= {role[0]: reason for role, reason in _ORANGE_ROLES.items()}
+
+
+def is_sktime(lines: list[str]) -> bool:
+    first = next((line for line in map(str.strip, lines) if line and line[0] not in "#%"), "")
+    return bool(_SKTIME_TAG.match(first))
+
+
+def read_sktime(name: str, lines: list[str], options: DataOptions) -> Table:
+    """One series a sample, then its class or target in the column ``target``."""
+    filled = [(n, line) for n, line in enumerate(map(str.strip, lines), 1) if line[:1] not in "#%"]
+    header = list(takewhile(lambda line: line[0] == "@", (line for _, line in filled)))
+    tags = {" ".join(line.lower().split()[:2]) for line in header}
+    series = [(number, line.split(":")) for number, line in filled[len(header) :]]
+    is_labelled = bool(tags & {"@classlabel true", "@targetlabel true"})
+    if "@timestamps true" in tags or any(len(parts) > 1 + is_labelled for _, parts in series):
+        raise QaopError(
+            f"{name} is in sktime's .ts format, and has time stamps or several dimensions, which "
+            "are not read. Save it as CSV, with one sample a row."
+        )
+    raw = raw_table(name, "sktime's .ts", ((n, parts[0].split(",")) for n, parts in series))
+    if not len(raw.rows):
+        raise QaopError(f"{name} has no rows after @data. Check the file.")
+    if (uneven := raw.lengths != raw.lengths[0]).any():
+        row = int(uneven.argmax())
+        raise QaopError(
+            f"{name}, row {raw.rows[row]} has {counted(raw.lengths[row], 'value')}, but the first "
+            f"series has {raw.lengths[0]}. Give series of one length."
+        )
+    if options.transpose:
+        return array_table(name, raw.cells, transpose=True, form=raw.form)
+    table = declared_table(raw, [("", None)] * raw.cells.shape[1])
+    return with_target(table, ["".join(parts[1:]) for _, parts in series]) if is_labelled else table
+
+
+def is_orange(lines: list[str]) -> bool:
+    """Whether the names are followed by a row of types, two of them numbers, and one of roles."""
+    if len(lines) < 4:
+        return False
+    types, roles = (_fields(line, lines) for line in lines[1:3])
+    flags = (flag for role in roles for flag in re.split(r"(?<!\\) ", role) if flag)
+    are_roles = all(flag in _ORANGE_ROLES or "=" in flag for flag in flags)
+    are_types = sum(kind in _ORANGE_NUMBERS for kind in types) > 1
+    return are_roles and are_types and not any(map(read_number, types))
+
+
+def read_orange(name: str, lines: list[str], options: DataOptions) -> Table:
+    if options.transpose:
+        raise QaopError(f"{name} is an Orange table, with one sample a row. Leave out --transpose.")
+    records = (
+        (n, _fields(line, lines)) for n, line in enumerate(lines, 1) if line.strip() or n < 4
+    )
+    raw = raw_table(name, "Orange table", records)
+    width, body = raw.lengths[0], raw.taking(slice(3, None))
+    if (extra := (body.cells[:, width:] != "").any(axis=1)).any():
+        row = int(extra.argmax())
+        raise QaopError(
+            f"{name}, row {body.rows[row]} has {counted(body.lengths[row], 'field')}, but the "
+            f"header has {width}. Correct the row."
+        )
+    header = raw.cells[:3, :width].T.tolist()
+    return declared_table(body, [(title, _exclusion(kind, role)) for title, kind, role in header])
+
+
+def _fields(line: str, lines: list[str]) -> list[str]:
+    delimiter = "\t" if "\t" in lines[1] else ","
+    if '"' not in line or len(line) > csv.field_size_limit():
+        return [field.strip() for field in line.split(delimiter)]
+    return [field.strip() for field in next(csv.reader([line], delimiter=delimiter))]
+
+
+def _exclusion(kind: str, role: str) -> str | None:
+    by_type = None if kind in ("", *_ORANGE_NUMBERS) else _ORANGE_TYPES.get(kind, "categories")
+    return next((_ORANGE_ROLES[flag] for flag in role.split() if flag in _ORANGE_ROLES), by_type)
