@@ -92,7 +92,7 @@ def _loaded_variable(key: str, value: Any) -> Variables:
     elif type(value) is not np.ndarray:
         _warn_of_object(key)  # Objects and functions come as subclasses.
     elif (fields := value.dtype.names) is None:
-        cells = value.ravel(order="F") if value.dtype == object else []
+        cells = list(value.ravel(order="F")) if value.dtype == object else []
         if _holds_arrays(value.shape, list(map(_is_array, cells))):
             inner = (_loaded_variable(f"{key}{{{i}}}", cell) for i, cell in enumerate(cells, 1))
             yield from _container(key, value.shape, inner)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import notes
 from qaop_qasm._data.arrays import Array, array_column, array_table, check_shape
-from qaop_qasm._data.names import choose_part, folded, larger_part, several_tables
+from qaop_qasm._data.names import choose_part, folded, larger_part
 from qaop_qasm._data.options import DataOptions
 from qaop_qasm._data.table import Table, check_size, listed, quoted
 
@@ -83,21 +83,28 @@ def _chosen(name: str, arrays: Mapping[str, SavedArray], wanted: str | None) -> 
     tables = [key for key, array in arrays.items() if array.is_table and not array.container]
     if wanted is None and len(tables) == 1 and sizes[largest] > sizes[tables[0]]:
         raise larger_part(name, "array", largest, tables[0], _remedy(largest, arrays))
-    outer_first = sorted(arrays, key=lambda key: bool(arrays[key].container))
-    key = choose_part(name, "array", outer_first, tables or [largest], wanted)
+    key = largest
+    if wanted is not None or tables or not (arrays and arrays[largest].is_container):
+        outer_first = sorted(arrays, key=lambda key: bool(arrays[key].container))
+        key = choose_part(name, "array", outer_first, tables or [largest], wanted)
     if not arrays[key].is_container:
         return key
-    inner = _tables_in(key, arrays)
-    if len(inner) > 1:
-        raise several_tables(name, "array", inner)
-    if not inner:
+    if not _tables_in(key, arrays):
         raise QaopError(f"{name}: {quoted(key)} holds no matrix. {_remedy(key, arrays)}")
-    return inner[0]
+    return _chosen(name, _contents(key, arrays), None)
+
+
+def _contents(container: str, arrays: Mapping[str, SavedArray]) -> dict[str, SavedArray]:
+    """The arrays at any depth in a container, as if they were the file's own."""
+    return {
+        key: array._replace(container=None)
+        for key, array in arrays.items()
+        if key.startswith((container + "{", container + "("))
+    }
 
 
 def _tables_in(container: str, arrays: Mapping[str, SavedArray]) -> list[str]:
-    prefixes = (container + "{", container + "(")
-    return [key for key, array in arrays.items() if key.startswith(prefixes) and array.is_table]
+    return [key for key, array in _contents(container, arrays).items() if array.is_table]
 
 
 def _remedy(key: str, arrays: Mapping[str, SavedArray]) -> str:

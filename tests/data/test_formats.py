@@ -166,6 +166,11 @@ class TestMatlab:
         dataset = read(content, label="Y", sheet="X{2}")
         assert (dataset.values.tolist(), dataset.labels) == (VALUES.tolist(), (3, 1, 3, 2))
 
+    def test_a_cell_array_of_data_and_labels(self, read, mat):
+        assert np.array_equal(read(mat(C=cell_array(CODES, VALUES))).values, VALUES)
+        with pytest.raises(QaopError, match=r'"C\{1\}" is larger than the table "C\{2\}"'):
+            read(mat(C=cell_array(np.ones((4, 3, 5)), VALUES)))
+
     def test_a_smaller_cell_array_is_passed_over(self, read, mat):
         content = mat(A=cell_array(np.eye(2), np.eye(2)), X=VALUES)
         assert np.array_equal(read(content).values, VALUES)
