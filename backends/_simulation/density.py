@@ -4,6 +4,7 @@ Against a complex matrix this takes half the memory and a quarter of the arithme
 classical axes make a mid-circuit measurement exact where Aer can only sample it.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
@@ -28,6 +29,7 @@ _IDENTITY = np.eye(4)
 _FUSED_QUBITS = 3
 # Below 2^16 numbers, building a block's matrix costs more than it saves.
 _FUSED_FROM_SIZE = 16
+_AXES_IN_A_SLICE = 8
 
 Axis = tuple[str, int]
 
@@ -162,11 +164,10 @@ class DensityMatrix:
         """One pass over the tensor, in which the axes that are made replace those that are used."""
         others = [axis for axis in self._axes if axis not in used]
         order = [self._axes.index(axis) for axis in used + others]
-        # Each result replaces the tensor at once, so that no more than two are ever held.
-        self._tensor = self._tensor.transpose(order).reshape(matrix.shape[1], -1)
         self._axes = made + others
         shape = [2 if kind == "bit" else 4 for kind, _ in self._axes]
-        self._tensor = (matrix @ self._tensor).reshape(shape)
+        source = self._tensor.transpose(order)
+        self._tensor = _product(matrix, source, len(used)).reshape(shape)
 
     def _action(self, step: Operation, axes: list[Axis]) -> tuple[Floats, list[Axis]]:
         """A step's matrix, and the axes that take the place of its qubits'."""
@@ -258,6 +259,19 @@ def _blocks(operations: Sequence[Operation], sizes: Sequence[int]) -> list[list[
         if not may_fuse:
             first_open = len(blocks)
     return [*(positions for _, positions in blocks), *waiting.values()]
+
+
+def _product(matrix: Floats, tensor: Floats, count: int) -> Floats:
+    """The matrix applied to that many leading axes, in slices that fit the processor's cache."""
+    sliced = tensor.shape[count : count + max(0, tensor.ndim - _AXES_IN_A_SLICE)]
+    if not sliced:
+        return matrix @ tensor.reshape(matrix.shape[1], -1)
+    slices = math.prod(sliced)
+    result = np.empty((len(matrix), slices, tensor.size // matrix.shape[1] // slices))
+    for number, index in enumerate(np.ndindex(*sliced)):
+        part = tensor[(slice(None),) * count + index]
+        np.matmul(matrix, part.reshape(matrix.shape[1], -1), out=result[:, number])
+    return result
 
 
 def _kron(matrices: Sequence[Floats]) -> Floats:

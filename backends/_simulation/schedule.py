@@ -18,7 +18,7 @@ from .noise import Noise
 
 # Whole picoseconds add without rounding, so that equal schedules give equal waits.
 _TICKS_PER_SECOND = 10**12
-# The controller of a device that plays one gate at a time. It is booked like a qubit.
+# The controller of a device that plays one gate at a time. It is scheduled like a qubit.
 _CONTROLLER = -1
 
 
@@ -58,18 +58,21 @@ def scheduled(
         running: Qubits that are in use already, and wait from the start.
     """
     steps = [Operation("barrier", tuple(running)), *operations]
-    bookings = []
+    ticks_of = {step: round(_seconds(step, noise) * _TICKS_PER_SECOND) for step in set(steps)}
+    durations = []
     for position, step in enumerate(steps, -1):
-        ticks = 0 if position in instant else round(_seconds(step, noise) * _TICKS_PER_SECOND)
+        ticks = 0 if position in instant else ticks_of[step]
         needs_controller = noise.serial and ticks and step.name not in ("measure", "delay")
-        bookings.append(((*step.qubits, _CONTROLLER) if needs_controller else step.qubits, ticks))
+        durations.append(((*step.qubits, _CONTROLLER) if needs_controller else step.qubits, ticks))
     qubits = {qubit for step in steps for qubit in step.qubits}
     started, timed = set(running), []
-    for step, waits in zip(steps, as_late_as_possible(bookings, qubits).waits, strict=True):
+    for step, waits in zip(steps, as_late_as_possible(durations, qubits).waits, strict=True):
         if step.name not in ("barrier", "delay"):
             started.update(step.qubits)
         if step.name != "barrier" and step.qubits[0] in started:
             timed.append(step)
+        if not any(waits):
+            continue
         for qubit, wait in reversed([*zip(step.qubits, waits, strict=False)]):
             if wait and qubit in started:
                 timed.append(Operation("delay", (qubit,), (wait / _TICKS_PER_SECOND,)))

@@ -122,10 +122,14 @@ class _Reader:
         self.in_box = False
         self.scope: Registers = self.source.registers
         self.body = self.source.body
+        # Most lines of a compiled program repeat an earlier one.
+        self.known_calls: dict[str, list[Operation]] = {}
 
     def take(self, statement: str, ending: str) -> None:
         if ending == "{":
             self._open(statement)
+        elif ending == ";" and not self.gate and statement in self.known_calls:
+            self.body += self.known_calls[statement]
         elif ending == ";":
             self._statement(statement)
         elif statement:
@@ -189,7 +193,10 @@ class _Reader:
                 Operation("measure", (q,), bit=b) for q, b in zip(qubits, bits, strict=True)
             ]
         elif found := _CALL.fullmatch(statement):
+            first = len(self.body)
             self._call(found[2], found[3], found[4], inverse=bool(found[1]))
+            if not self.gate:
+                self.known_calls[statement] = self.body[first:]
         else:
             raise ValueError("this statement is outside the subset that qaop writes")
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import DensityMatrix, Operator
 
+from qaop_qasm.backends._simulation import density
 from qaop_qasm.backends._simulation.exact import ExactSolver
 from qaop_qasm.backends._simulation.noise import Decay, GateError
 from tests.support.ibm_programs import distance
@@ -90,7 +91,7 @@ def test_variants_of_any_program_match_a_plain_density_matrix(noise, listed, ord
         variant.measure(order[:2], [0, 1])
     variants[2].measure(order[2], 2)
     plain = ExactSolver(noise).solve(variants)
-    with patch("qaop_qasm.backends._simulation.density._FUSED_FROM_SIZE", 1):
+    with patch.multiple(density, _FUSED_FROM_SIZE=1, _AXES_IN_A_SLICE=3):
         fused = ExactSolver(noise).solve(variants)
     for variant, [one], [other] in zip(variants, plain, fused, strict=True):
         expected = reference(variant, noise)
