@@ -19,12 +19,16 @@ from qaop_qasm._qasm.reader import UnreadableError
 _DECLARED = re.compile(r"\b(?:gate|opaque|[qc]reg)\s+(\w+)")
 _INCLUDED = re.compile(r"""\binclude\s*["']([^"'\n]+)["']""")
 _COMMENT = re.compile(r"//[^\n]*")
+# PennyLane writes this on any number of qubits. With no modifiers, it cannot affect a count.
+_GLOBAL_PHASE = re.compile(r"(\bif\s*\([^();]*\)\s*)?\bgphase\s*\([^;{}]*;")
 # Qiskit's exporter numbers each further length of delay.
 _DELAY = re.compile(r"delay(_\d+)?")
 
 
 def load_version_2(code: str, folder: Path) -> QuantumCircuit:
     declared = {"delay", *_declared_names(code, folder)}
+    if "gphase" not in declared:
+        code = _GLOBAL_PHASE.sub(lambda found: "\n" * found[0].count("\n"), code)
     extras = [gate for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if gate.name not in declared]
     try:
         return qasm2.loads(

@@ -11,6 +11,7 @@ from qiskit.circuit import Parameter
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator, Statevector, random_unitary
 
+from qaop_qasm._qasm.foreign import load_program
 from qaop_qasm._targets.registry import open_target
 from tests.support.ibm_programs import distance, ideal, lopsided, text_for
 from tests.support.own_programs import loaded, outcomes
@@ -104,3 +105,18 @@ def test_every_gate_of_braket(modified, tmp_path):
 def test_the_text_that_we_write_for_a_target_reads_back(name, tmp_path):
     text = text_for(open_target(name), circuit := lopsided())
     assert distance(outcomes(text, tmp_path), ideal(circuit)) < 1e-7
+
+
+@pytest.mark.parametrize(
+    ("opening", "line", "outcome"),
+    [
+        ("", "gphase(-0.39) q[0],q[1];", "10"),
+        ("", "gphase(pi/(2*4))\n q[1]; if (c == 1) gphase(1) q;", "10"),
+        ("gate gphase(a) b { x b; }", "gphase(1) q[0];", "11"),
+    ],
+)
+def test_pennylanes_global_phase(opening, line, outcome, tmp_path):
+    text = f'OPENQASM 2.0; include "qelib1.inc"; {opening} qreg q[2]; creg c[2];\n'
+    (path := tmp_path / "own.qasm").write_text(f"{text}x q[1];\n{line}\nmeasure q -> c;\n")
+    circuit = load_program(path)[1].remove_final_measurements(inplace=False)
+    assert Statevector(circuit).probabilities_dict()[outcome] == pytest.approx(1)
