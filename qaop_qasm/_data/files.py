@@ -44,7 +44,6 @@ _TEXT_FORMATS = (
     (sparse_text.is_matrix_market, sparse_text.read_matrix_market),
     (octave.is_octave, octave.read_octave),
     (typed_text.is_sktime, typed_text.read_sktime),
-    (typed_text.is_orange, typed_text.read_orange),
     (sparse_text.is_libsvm, sparse_text.read_libsvm),
 )
 # Members that make an archive an office document.
@@ -98,6 +97,9 @@ def _content_table(name: str, content: bytes, options: DataOptions, packed: bool
         )
     raw = read_text(name, lines, options)
     del lines
+    if not options.transpose and (table := typed_text.orange_table(raw)):
+        warn_of_unused(options, ["header"], f"on {name}, which declares its format")
+        return table
     return structured_table(raw, options)
 
 

@@ -25,7 +25,7 @@ def is_matrix_market(lines: list[str]) -> bool:
 def read_matrix_market(name: str, lines: list[str], options: DataOptions) -> Table:
     from scipy.io import mminfo, mmread
 
-    filled = [(number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()]
+    filled = [(n, " ".join(line.split())) for n, line in enumerate(lines, 1) if line.strip()]
     # SciPy drops the fraction of a number that is declared whole.
     banner = filled[0][1].lower().replace(_BANNER, "%%MatrixMarket").replace(" integer", " real")
     body = [(number, line) for number, line in filled if not line.startswith("%")]

@@ -1,17 +1,20 @@
 """Text whose header declares the roles of its values: sktime's .ts and Orange's .tab files."""
 
-import csv
 import re
+from dataclasses import replace
 from itertools import takewhile
+
+import numpy as np
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._data.arrays import array_table, with_target
 from qaop_qasm._data.number_formats import read_number
 from qaop_qasm._data.options import DataOptions
-from qaop_qasm._data.raw_table import declared_table, raw_table
+from qaop_qasm._data.raw_table import RawTable, declared_table, raw_table
 from qaop_qasm._data.table import Table, counted
 
 _SKTIME_TAG = re.compile(r"@(problemname|timestamps|univariate|classlabel|targetlabel)\s", re.I)
+_HEADER_ROWS = 20
 _ORANGE_NUMBERS = ("c", "continuous")
 # Any other type is d, discrete, or a list of the values.
 _ORANGE_TYPES = {"s": "text", "string": "text", "text": "text", "t": "dates", "time": "dates"}
@@ -56,40 +59,37 @@ def read_sktime(name: str, lines: list[str], options: DataOptions) -> Table:
     return with_target(table, ["".join(parts[1:]) for _, parts in series]) if is_labelled else table
 
 
-def is_orange(lines: list[str]) -> bool:
-    """Whether the names are followed by a row of types, two of them numbers, and one of roles."""
-    if len(lines) < 4:
-        return False
-    types, roles = (_fields(line, lines) for line in lines[1:3])
-    flags = (flag for role in roles for flag in re.split(r"(?<!\\) ", role) if flag)
-    are_roles = all(flag in _ORANGE_ROLES or "=" in flag for flag in flags)
-    are_types = sum(kind in _ORANGE_NUMBERS for kind in types) > 1
-    return are_roles and are_types and not any(map(read_number, types))
+def orange_table(raw: RawTable) -> Table | None:
+    """The table under Orange's rows of names, types and roles; None if it has no such rows."""
+    filled = [row for row in range(min(len(raw.rows), _HEADER_ROWS)) if raw.filled(row)]
+    for names, types, third in zip(filled, filled[1:], filled[2:], strict=False):
+        continuous = np.array([kind in _ORANGE_NUMBERS for kind in raw.cells[types].tolist()])
+        if any(map(read_number, raw.filled(types))):
+            break
+        if continuous.sum() < 2:
+            continue
+        cells = raw.cells[third, continuous].tolist()
+        is_sample = any(cell == "?" or read_number(cell) for cell in cells)
+        if is_sample and third == types + 1:
+            break
+        if not any(map(read_number, raw.cells[third : third + _HEADER_ROWS, continuous].flat)):
+            break  # Here c is a value, not a type.
+        roles = types + 1 if is_sample else third  # With no roles, their row is empty.
+        return _table_under(raw, names, types, roles)
+    return None
 
 
-def read_orange(name: str, lines: list[str], options: DataOptions) -> Table:
-    if options.transpose:
-        raise QaopError(f"{name} is an Orange table, with one sample a row. Leave out --transpose.")
-    records = (
-        (n, _fields(line, lines)) for n, line in enumerate(lines, 1) if line.strip() or n < 4
-    )
-    raw = raw_table(name, "Orange table", records)
-    width, body = raw.lengths[0], raw.taking(slice(3, None))
+def _table_under(raw: RawTable, names: int, types: int, roles: int) -> Table:
+    width, below = raw.lengths[names], raw.taking(slice(roles + 1, None))
+    body = replace(below.taking((below.cells != "").any(axis=1)), form="Orange table")
     if (extra := (body.cells[:, width:] != "").any(axis=1)).any():
         row = int(extra.argmax())
         raise QaopError(
-            f"{name}, row {body.rows[row]} has {counted(body.lengths[row], 'field')}, but the "
+            f"{raw.name}, row {body.rows[row]} has {counted(body.lengths[row], 'field')}, but the "
             f"header has {width}. Correct the row."
         )
-    header = raw.cells[:3, :width].T.tolist()
+    header = raw.cells[[names, types, roles], :width].T.tolist()
     return declared_table(body, [(title, _exclusion(kind, role)) for title, kind, role in header])
-
-
-def _fields(line: str, lines: list[str]) -> list[str]:
-    delimiter = "\t" if "\t" in lines[1] else ","
-    if '"' not in line or len(line) > csv.field_size_limit():
-        return [field.strip() for field in line.split(delimiter)]
-    return [field.strip() for field in next(csv.reader([line], delimiter=delimiter))]
 
 
 def _exclusion(kind: str, role: str) -> str | None:

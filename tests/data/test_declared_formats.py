@@ -69,6 +69,9 @@ TEXTS = {
     "LIBSVM, several labels": LIBSVM.replace("3 1:", "3,4 1:"),
     "sktime": SERIES,
     "Orange": ORANGE,
+    "Orange, through a spreadsheet": "Trees\n\n" + ORANGE.replace("\t", ";").replace("\n", "\n\n"),
+    "Orange, with no roles": "a,b,c\nc,c,c\n,,\n" + lines_of(VALUES, ","),
+    "Matrix Market, from a web page": MARKET.replace(" ", "\u00a0"),
 }
 FILES = {
     **TEXTS,
