@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Literal, Self, get_args, get_origin
 
 from qaop_qasm._base import limits
 from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.progress import notes
 
 Chain = Literal["static", "dynamic", "fused"]
 
@@ -122,6 +123,7 @@ class CircuitOptions(OptionGroup):
     """The circuit to build. Whatever is left as None follows from ``epsilon``."""
 
     form: str = option("hardware", "Which form of the algorithm: hardware, table, paper or qsvt.")
+    small: bool = option(False, "Build each module's small instance, which fits today's devices.")
     chain: Chain = option("static", "How several iterations are joined.")
     epsilon: float = option(1e-3, "Infidelity allowed to the noiseless program.", above=0, high=1)
     eigenvalue_bits: int | None = option(
@@ -164,6 +166,9 @@ class CircuitOptions(OptionGroup):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.small and self.form != "hardware":
+            notes.warning("--form has no effect with --small, which builds the hardware form.")
+            object.__setattr__(self, "form", "hardware")
         if self.gap is not None:
             object.__setattr__(self, "gap", "{!r},{!r}".format(*_edges(self.gap)))
 

@@ -16,7 +16,13 @@ from qaop_qasm._qasm.gate import Gate
 from qaop_qasm._qasm.program import PortableProgram, Prediction, assemble
 
 _REGISTERS = ("feature", "component", "sigma", "beta", "flag")
-_ROLES = {"eigenvalue": ("sigma", "beta"), "flags": ("flag",)}
+_REUSED = ("sigma", "beta", "flag")
+ROLES = {
+    "feature": ("feature",),
+    "component": ("component",),
+    "eigenvalue": ("sigma", "beta"),
+    "flags": ("flag",),
+}
 
 
 @dataclass(frozen=True)
@@ -75,13 +81,13 @@ def chained(
     count = len(rounds)
     dynamic = dynamic and count > 1
     registers["flag"] = 1 if dynamic else count
-    reused = {name: registers[name] for members in _ROLES.values() for name in members if dynamic}
+    reused = {name: registers[name] for name in _REUSED if dynamic}
     return assemble(
         "iteration",
         registers,
         template=template,
         parameters=parameters,
-        roles={"feature": ["feature"], "component": ["component"], **_ROLES},
+        roles=ROLES,
         unmeasured=[name for name in registers if name not in _REGISTERS],
         measured_in_body={name: width * count for name, width in reused.items()},
         prediction=prediction,

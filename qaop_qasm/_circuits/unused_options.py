@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from qaop_qasm._base.options import CircuitOptions, ProblemOptions
 from qaop_qasm._base.unused_options import given, joined, warn_of_unused
 from qaop_qasm._circuits.forms.registry import FORMS, form_named
+from qaop_qasm._circuits.registry import PAPER_STATES
 
 Setting = str | tuple[str, ...]
 """An option, or several that set one thing. Of those, the first that is given decides."""
@@ -41,19 +42,27 @@ SETTINGS: dict[str, Sequence[Setting]] = {
     "uncompute": _FIRST_ROUND,
     "block_encoding": [],
     "projector_phase": [],
+    **dict.fromkeys(PAPER_STATES, (*_ANSWER, *sorted(FORMS["hardware"].options))),
 }
 """For every module but the iteration, whose form names its own. ε also counts where it only sets
 what ``qaop verify`` warns of."""
+_IN_SMALL_INSTANCES = {
+    "phase_estimation_projection": _ANSWER,
+    "density_exponentiation": _ANSWER,
+    "density_phase_estimation": _ANSWER,
+    "y_value": ("lambda2",),
+    "uncompute": _ANSWER,
+}
 
 
 def warn_of_unused_circuit_options(
     problem: ProblemOptions, options: CircuitOptions, modules: Collection[str]
 ) -> None:
     """Warn of the options that none of the modules acts on."""
-    asked = given(options).keys() | (given(problem).keys() & _ANSWER)
+    asked = (given(options).keys() - {"small"}) | (given(problem).keys() & _ANSWER)
     singles = [name for name in modules if name != "iteration"]
     unused = asked - {
-        names[0] for module in singles for names in _contests(SETTINGS[module], asked)
+        names[0] for module in singles for names in _contests(_settings(module, options), asked)
     }
     if "iteration" in modules:
         for names, circumstance in _unused_in_iteration(
@@ -62,12 +71,19 @@ def warn_of_unused_circuit_options(
             warn_of_unused(options, names, circumstance)
         return
     for module in singles:
-        for winner, *losers in _contests(SETTINGS[module], asked):
+        for winner, *losers in _contests(_settings(module, options), asked):
             beside = f"on {module} beside {given(options).get(winner)}"
             warn_of_unused(options, unused.intersection(losers), beside)
             unused.difference_update(losers)
+    with_small = " with --small" if options.small else ""
     for group in (problem, options) if singles else ():
-        warn_of_unused(group, unused, f"on {joined(singles, 'or')}")
+        warn_of_unused(group, unused, f"on {joined(singles, 'or')}{with_small}")
+
+
+def _settings(module: str, options: CircuitOptions) -> Sequence[Setting]:
+    if options.small and module not in PAPER_STATES:
+        return _IN_SMALL_INSTANCES.get(module, ())
+    return SETTINGS[module]
 
 
 def _unused_in_iteration(
@@ -80,7 +96,7 @@ def _unused_in_iteration(
         by_users.setdefault(users, []).append(name)
     for users, names in by_users.items():
         home = f"with --form {joined(users, 'or')}" if users else "on a single --module"
-        yield names, f"on the {options.form} form, only {home}"
+        yield names, "with --small" if options.small else f"on the {options.form} form, only {home}"
     taken = candidates & form.options
     if options.chain == "fused":
         yield taken & {"projection_bits"}, "with --chain fused, which has no register B"

@@ -8,6 +8,7 @@ from qaop_qasm._circuits.model import Model
 from qaop_qasm._qasm.program import PortableProgram, Prediction
 from qaop_qasm._qasm.reader import Source
 from qaop_qasm._verify.accepted import Accepted, simulate
+from qaop_qasm._verify.action import PlacedInput, action_difference, placed_input
 from qaop_qasm._verify.integers import chosen_inputs, input_count, integer_difference
 
 _FIGURE_TOLERANCE = 1e-6
@@ -36,11 +37,17 @@ class Check(Record):
         return self.failure is None
 
 
-def check_program(program: PortableProgram, model: Model, compiled: Source | None = None) -> Check:
+def check_program(
+    program: PortableProgram,
+    model: Model,
+    compiled: Source | None = None,
+    placed: PlacedInput | None = None,
+) -> Check:
     """Simulate the text on its sample input and, for arithmetic, its gate on many inputs.
 
     Args:
         compiled: A target's flat program to simulate instead, numbered like ``program.layout``.
+        placed: Where that program starts, without which only its sample input is checked.
 
     Raises:
         QaopError: The text cannot be read, or is too large to simulate.
@@ -49,7 +56,13 @@ def check_program(program: PortableProgram, model: Model, compiled: Source | Non
     if failure := _measurement_difference(program, source, routed=compiled is not None):
         return Check(failure=failure)
     checked = possible = None
-    if model.integers and not compiled:
+    if model.action and not compiled:
+        placed = placed_input(program, program.layout)
+    if model.action and placed:
+        checked = possible = len(model.action.outputs)
+        end = {role: program.layout[role] for role in model.roles}
+        failure = action_difference(source, model.action, placed, end)
+    elif model.integers and not compiled:
         inputs = chosen_inputs(model.integers)
         checked, possible = len(inputs), input_count(model.integers)
         failure = integer_difference(source, model.integers, inputs)

@@ -38,6 +38,7 @@ def model(problem: Problem, parameters: Parameters) -> Model:
     answer = form.answer(problem)
     return replace(
         form.model(problem, parameters),
+        start=state_of(answer.start),
         ideal=state_of(answer.matrix),
         do_nothing_fidelity=answer.do_nothing_fidelity,
     )

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import JsonValue
 
+from qaop_qasm._base.arrays import Floats
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.chain import Call, chained, check_length
-from qaop_qasm._circuits.forms.form import Form, Tailoring
+from qaop_qasm._circuits.forms.form import FeatureLine, Form, Tailoring
 from qaop_qasm._circuits.forms.multiplexed.plan import Plan, make_plan, plan_with
 from qaop_qasm._circuits.forms.multiplexed.rotation import normalisers
 from qaop_qasm._circuits.model import Model, Parameters, state_of
@@ -57,29 +58,13 @@ class MultiplexedForm(Form[Plan]):
     def program(
         self, problem: Problem, options: CircuitOptions, plan: Plan, tailoring: Tailoring
     ) -> PortableProgram:
-        top = synthesize_isometry(
-            problem.basis,
-            any_angle=tailoring.any_angle,
-            link_errors=tailoring.line.link_errors,
-            idle_error=tailoring.line.idle_error,
-            input_place=tailoring.line.input_place,
-            approximate=options.approximate,
-        )
-        prediction, approximation = _predicted(problem, plan, top)
+        top = top_synthesis(problem, options, tailoring.line, any_angle=tailoring.any_angle)
         return chained(
             self.template,
             **self.stages(problem, options, plan, tailoring, top)._asdict(),
             dynamic=options.chain == "dynamic",
-            parameters={
-                "form": options.form,
-                "chain": options.chain,
-                "data": plan.data.model_dump(),
-                "projections": [single.projection.model_dump() for single in plan.rounds],
-                "rho": [single.rho for single in plan.rounds],
-                **({"rounded": True} if plan.rounded else {}),
-                **approximation,
-            },
-            prediction=prediction,
+            parameters={"form": options.form, **plan_parameters(problem, options, plan, top)},
+            prediction=_predicted(problem, plan, top),
             problem=problem,
             plan=plan,
             options=options,
@@ -87,14 +72,7 @@ class MultiplexedForm(Form[Plan]):
         )
 
     def model(self, problem: Problem, parameters: Parameters) -> Model:
-        plan = plan_with(
-            problem,
-            parameters["chain"],
-            Grid.model_validate(parameters["data"]),
-            [Grid.model_validate(grid) for grid in parameters["projections"]],
-            parameters["rho"],
-            rounded=parameters.get("rounded", False),
-        )
+        plan = stored_plan(problem, parameters)
         basis = np.array(parameters.get("basis", problem.basis))
         return Model(
             roles=("feature", "component"),
@@ -104,13 +82,57 @@ class MultiplexedForm(Form[Plan]):
         )
 
 
-def _predicted(
-    problem: Problem, plan: Plan, top: Synthesis
-) -> tuple[Prediction, dict[str, JsonValue]]:
-    """The plan's prediction, or that of an approximate basis together with that basis."""
-    exact = np.pad(problem.basis, [(0, len(top.matrix) - problem.n), (0, 0)])
-    if np.allclose(top.matrix, exact, rtol=0, atol=1e-8):
-        return plan.prediction, {}
-    rough = prediction_from(top.matrix * plan.accepted, exact * problem.beta)
+def top_synthesis(
+    problem: Problem, options: CircuitOptions, line: FeatureLine, *, any_angle: bool
+) -> Synthesis:
+    """The change of basis onto the top k eigenvectors."""
+    return synthesize_isometry(
+        problem.basis,
+        any_angle=any_angle,
+        link_errors=line.link_errors,
+        idle_error=line.idle_error,
+        input_place=line.input_place,
+        approximate=options.approximate,
+    )
+
+
+def plan_parameters(
+    problem: Problem, options: CircuitOptions, plan: Plan, top: Synthesis
+) -> dict[str, JsonValue]:
+    """What ``stored_plan`` reads, and the basis that the gates make if it is approximate."""
+    return {
+        "chain": options.chain,
+        "data": plan.data.model_dump(),
+        "projections": [single.projection.model_dump() for single in plan.rounds],
+        "rho": [single.rho for single in plan.rounds],
+        **({"rounded": True} if plan.rounded else {}),
+        **({} if _is_exact(problem, top) else {"basis": top.matrix.tolist()}),
+    }
+
+
+def stored_plan(problem: Problem, parameters: Parameters) -> Plan:
+    return plan_with(
+        problem,
+        parameters["chain"],
+        Grid.model_validate(parameters["data"]),
+        [Grid.model_validate(grid) for grid in parameters["projections"]],
+        parameters["rho"],
+        rounded=parameters.get("rounded", False),
+    )
+
+
+def _predicted(problem: Problem, plan: Plan, top: Synthesis) -> Prediction:
+    """The plan's prediction, or that of an approximate basis."""
+    if _is_exact(problem, top):
+        return plan.prediction
+    rough = prediction_from(top.matrix * plan.accepted, _exact_basis(problem, top) * problem.beta)
     error = round(plan.prediction.fidelity - rough.fidelity, 12)
-    return rough.model_copy(update={"approximation_error": error}), {"basis": top.matrix.tolist()}
+    return rough.model_copy(update={"approximation_error": error})
+
+
+def _is_exact(problem: Problem, top: Synthesis) -> bool:
+    return bool(np.allclose(top.matrix, _exact_basis(problem, top), rtol=0, atol=1e-8))
+
+
+def _exact_basis(problem: Problem, top: Synthesis) -> Floats:
+    return np.pad(problem.basis, [(0, len(top.matrix) - problem.n), (0, 0)])

@@ -54,7 +54,7 @@ def round_calls(plan: Plan, options: CircuitOptions, basis: BasisChange | None) 
             basis,
             fresh=fresh,
         )
-        rotate = _rotation(f"rotate_flag{suffix}", plan.data, single, options.chain == "fused")
+        rotate = rotation(f"rotate_flag{suffix}", plan.data, single, options.chain == "fused")
         rounds.append([*estimate, Call(rotate), *undone(estimate)])
     return rounds
 
@@ -88,7 +88,7 @@ def estimation_calls(
     return [Call(gate)]
 
 
-def _rotation(name: str, data: Grid, single: FlagRotation, fused: bool) -> Gate:
+def rotation(name: str, data: Grid, single: FlagRotation, fused: bool) -> Gate:
     controls = data.bits + single.projection.bits
     amplitudes = single.amplitudes.T.ravel()
     return define_gate(

@@ -1,7 +1,7 @@
 """Addition in place: |addend⟩|total⟩ → |addend⟩|total + addend mod 2^n⟩.
 
 The ripple-carry adder of Cuccaro, Draper, Kutin and Moulton, in 2n - 3 Toffolis. Its inverse
-subtracts.
+subtracts. A total of three bits needs no scratch, and takes a form that suits a chip's couplers.
 """
 
 from functools import cache
@@ -28,11 +28,15 @@ def majority() -> Gate:
 @cache
 def gate(addend_bits: int, total_bits: int, name: str | None = None) -> Gate:
     """The adder on ``addend``, a ``total`` that is at least as wide, and ``scratch``."""
+    name = name or f"add_{addend_bits}_to_{total_bits}"
+    registers = {"addend": addend_bits, "total": total_bits}
+    if total_bits == 3 and addend_bits > 1:
+        return define(name, "in_place_adder_gate", registers)
     rippling = min(addend_bits, total_bits - 2) > 1
     return define(
-        name or f"add_{addend_bits}_to_{total_bits}",
+        name,
         "adder_gate",
-        {"addend": addend_bits, "total": total_bits},
+        registers,
         held=max(1, total_bits - 1 - addend_bits) if total_bits > 2 else 0,
         majority=majority() if rippling else None,
         unmajority=define_gate("unmajority", "unmajority_gate", _COLUMN) if rippling else None,

@@ -18,11 +18,15 @@ from qaop_qasm._qasm.program import PortableProgram
 def gate(plan: Product, name: str | None = None, *, square: bool = False) -> Gate:
     """The multiplier on ``a``, ``b``, ``product`` and ``scratch``. A square has no ``b``."""
     kind = f"square_{plan.a_bits}" if square else f"multiply_{plan.a_bits}x{plan.b_bits}"
+    name = name or f"{kind}_drop{plan.drop}_keep{plan.bits}".replace("drop-", "raise")
+    registers = {"a": plan.a_bits, "b": 0 if square else plan.b_bits, "product": plan.bits}
+    if plan == Product(2, 2, 0, 4) and not square:
+        return define(name, "long_multiplication_gate", registers)
     additions = [addition(plan.a_bits, row) for row in plan.rows]
     return define(
-        name or f"{kind}_drop{plan.drop}_keep{plan.bits}".replace("drop-", "raise"),
+        name,
         "multiplier_gate",
-        {"a": plan.a_bits, "b": 0 if square else plan.b_bits, "product": plan.bits},
+        registers,
         plan=plan,
         first=overlap(plan.a_bits, plan.first_shift, plan.bits),
         additions=additions,

@@ -8,7 +8,7 @@ from pydantic import JsonValue, TypeAdapter
 
 from qaop_qasm._base.limits import MAX_ARITHMETIC_BITS
 from qaop_qasm._base.options import CircuitOptions
-from qaop_qasm._circuits.model import IntegerModel, Model, Parameters, Values
+from qaop_qasm._circuits.model import IntegerModel, Model, Parameters, State, Values
 from qaop_qasm._qasm.gate import Gate
 from qaop_qasm._qasm.operation import Operation
 from qaop_qasm._qasm.program import PortableProgram, assemble
@@ -71,12 +71,22 @@ def sample_program(
 def sample_model(integers: IntegerModel) -> Model:
     """The state in which ``sample_program`` should end."""
     roles = tuple(name for name, width in integers.registers.items() if width and name != "scratch")
-    state: dict[tuple[int, ...], complex] = {}
-    for chance, given in zip(_CHANCES, _inputs(integers), strict=True):
-        values = {**given, **integers.function(given)}
-        key = tuple(values.get(role, 0) for role in roles)
-        state[key] = math.sqrt(chance + abs(state.get(key, 0)) ** 2)
-    return Model(roles=roles, state=state, integers=integers)
+
+    def superposed(samples: list[Values]) -> State:
+        state: dict[tuple[int, ...], complex] = {}
+        for chance, values in zip(_CHANCES, samples, strict=True):
+            key = tuple(values.get(role, 0) for role in roles)
+            state[key] = math.sqrt(chance + abs(state.get(key, 0)) ** 2)
+        return state
+
+    inputs = _inputs(integers)
+    return Model(
+        roles=roles,
+        state=superposed([{**given, **integers.function(given)} for given in inputs]),
+        start=superposed(inputs),
+        integers=integers,
+        is_on_integers=True,
+    )
 
 
 def _inputs(model: IntegerModel) -> list[Values]:

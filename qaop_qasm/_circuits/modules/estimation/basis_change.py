@@ -26,9 +26,14 @@ class BasisChange:
 
 def eigenbasis(name: str, vectors: Floats, *, any_angle: bool = False) -> BasisChange:
     """A change of basis that is only used around diagonal gates, so that signs are free."""
+    return basis_change(name, synthesize_isometry(with_free_signs(vectors), any_angle=any_angle))
+
+
+def with_free_signs(vectors: Floats) -> Floats:
+    """The columns, with the last one negated if that saves a reflection."""
     if vectors.shape[0] == vectors.shape[1] and np.linalg.det(vectors) < 0:
-        vectors = np.column_stack([vectors[:, :-1], -vectors[:, -1]])  # Saves a reflection.
-    return basis_change(name, synthesize_isometry(vectors, any_angle=any_angle))
+        return np.column_stack([vectors[:, :-1], -vectors[:, -1]])
+    return vectors
 
 
 def basis_change(name: str, synthesis: Synthesis) -> BasisChange:

@@ -48,6 +48,7 @@ def model(problem: Problem, parameters: Parameters) -> Model:
     return Model(
         roles=("feature",),
         state=state_of(vectors @ evolution.branches(parameters["copies"])[0, :, 0]),
+        start=state_of(vectors @ evolution.state.ravel()),
         discarded=partial_swaps.DISCARDED,
         ideal=state_of(vectors @ evolution.ideal().ravel()),
         do_nothing_fidelity=evolution.do_nothing_fidelity,

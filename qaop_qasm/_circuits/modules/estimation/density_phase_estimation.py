@@ -57,6 +57,7 @@ def model(problem: Problem, parameters: Parameters) -> Model:
     return Model(
         roles=("feature", "beta"),
         state=state_of(in_features(evolution.branches(parameters["copies"]))),
+        start=state_of(in_features(evolution.state)),
         discarded=partial_swaps.DISCARDED,
         ideal=state_of(in_features(evolution.ideal())),
         do_nothing_fidelity=evolution.do_nothing_fidelity,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qaop_qasm._base.arrays import Floats
+from qaop_qasm._base.arrays import Complexes, Floats
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import Record
 from qaop_qasm._base.limits import MAX_EIGENVALUE_BITS
@@ -36,6 +36,11 @@ class Grid(Record):
     def turns(self, eigenvalues: Floats) -> Floats:
         """Each eigenvalue's phase under one step of the evolution, in whole turns."""
         return self.scale * (eigenvalues - self.shift)
+
+    def amplitudes(self, eigenvalues: Floats) -> Complexes:
+        """What phase estimation leaves in the register, as ``[eigenvalue, reading]``."""
+        evolved = np.exp(2j * np.pi * np.outer(self.turns(eigenvalues), range(2**self.bits)))
+        return np.fft.fft(evolved, norm="forward")
 
     def readings(self, eigenvalues: Floats) -> list[int]:
         """The most likely reading of each eigenvalue."""

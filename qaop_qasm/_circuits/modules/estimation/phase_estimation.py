@@ -6,8 +6,9 @@ The controlled powers are diagonal in the matrix's eigenbasis, so they share one
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import hadamard
 
-from qaop_qasm._base.arrays import Floats, padded
+from qaop_qasm._base.arrays import Complexes, Floats, padded
 from qaop_qasm._circuits.model import Model, Parameters, state_of
 from qaop_qasm._circuits.modules.estimation import qft
 from qaop_qasm._circuits.modules.estimation.basis_change import eigenbasis
@@ -30,6 +31,18 @@ class Observable:
     register: str
     eigenvalues: Floats
     eigenvectors: Floats
+
+    def eigenspaces(self) -> Floats:
+        """The projector on each eigenvector and, last, on all the register's other states."""
+        vectors = padded(self.eigenvectors)[:, : len(self.eigenvalues)]
+        projectors = np.einsum("ij,fj->jif", vectors, vectors)
+        return np.concatenate([projectors, [np.eye(len(vectors)) - projectors.sum(axis=0)]])
+
+    def estimations(self, grid: Grid) -> Complexes:
+        """For each of those spaces, the unitary that the estimation applies to its register."""
+        size = 2**grid.bits
+        turns = np.outer(grid.turns(np.append(self.eigenvalues, 0)), range(size))
+        return np.fft.fft(np.exp(2j * np.pi * turns)[..., None] * hadamard(size), axis=1) / size
 
 
 def gate(name: str, matrix: Observable, grid: Grid) -> Gate:
@@ -56,7 +69,7 @@ def gate(name: str, matrix: Observable, grid: Grid) -> Gate:
 
 def program(name: str, problem: Problem, matrix: Observable, grid: Grid) -> PortableProgram:
     estimate = gate(name, matrix, grid)
-    sample = _sample(problem)
+    sample = sample_input(problem)
     return assemble(
         name,
         estimate.registers,
@@ -76,13 +89,15 @@ def program(name: str, problem: Problem, matrix: Observable, grid: Grid) -> Port
 def model(problem: Problem, matrix: Observable, parameters: Parameters) -> Model:
     grid = Grid.model_validate(parameters["grid"])
     vectors = matrix.eigenvectors
-    weights = vectors.T @ _sample(problem)[: problem.n]
-    evolved = np.exp(2j * np.pi * np.outer(grid.turns(matrix.eigenvalues), range(2**grid.bits)))
-    readings = np.fft.fft(evolved, norm="forward")
-    return Model(roles=("feature", matrix.register), state=state_of(vectors * weights @ readings))
+    sample = sample_input(problem)[: problem.n]
+    return Model(
+        roles=("feature", matrix.register),
+        state=state_of(vectors * (vectors.T @ sample) @ grid.amplitudes(matrix.eigenvalues)),
+        start=state_of(sample[:, None]),
+    )
 
 
-def _sample(problem: Problem) -> Floats:
+def sample_input(problem: Problem) -> Floats:
     """The top k eigenvectors with unequal weights."""
     weights = np.sqrt(np.arange(problem.k, 0, -1.0))
     return padded(problem.basis @ weights / np.linalg.norm(weights))

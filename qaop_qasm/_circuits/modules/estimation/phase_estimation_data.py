@@ -13,18 +13,18 @@ _NAME = "phase_estimation_data"
 
 def gate(problem: Problem, grid: Grid) -> Gate:
     """The gate on ``feature`` and ``sigma``."""
-    return phase_estimation.gate(_NAME, _matrix(problem), grid)
+    return phase_estimation.gate(_NAME, observable(problem), grid)
 
 
 def program(problem: Problem, options: CircuitOptions) -> PortableProgram:
     bits = options.eigenvalue_bits or options.width
     grid = resolving_grid(problem.sigma_squared, bits, scale=options.scale, shift=options.shift)
-    return phase_estimation.program(_NAME, problem, _matrix(problem), grid)
+    return phase_estimation.program(_NAME, problem, observable(problem), grid)
 
 
 def model(problem: Problem, parameters: Parameters) -> Model:
-    return phase_estimation.model(problem, _matrix(problem), parameters)
+    return phase_estimation.model(problem, observable(problem), parameters)
 
 
-def _matrix(problem: Problem) -> phase_estimation.Observable:
+def observable(problem: Problem) -> phase_estimation.Observable:
     return phase_estimation.Observable("G", "sigma", problem.spectrum, problem.eigenvectors)

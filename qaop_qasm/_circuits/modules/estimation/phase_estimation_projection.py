@@ -22,11 +22,16 @@ def gate(problem: Problem, beta: Floats, grid: Grid, name: str = _NAME) -> Gate:
 
 def program(problem: Problem, options: CircuitOptions) -> PortableProgram:
     grid = resolving_grid(problem.beta**2, options.projection_bits or options.width)
-    return phase_estimation.program(_NAME, problem, _matrix(problem, problem.beta), grid)
+    return phase_estimation.program(_NAME, problem, observable(problem), grid)
 
 
 def model(problem: Problem, parameters: Parameters) -> Model:
-    return phase_estimation.model(problem, _matrix(problem, problem.beta), parameters)
+    return phase_estimation.model(problem, observable(problem), parameters)
+
+
+def observable(problem: Problem) -> phase_estimation.Observable:
+    """AAᵀ after the last iteration."""
+    return _matrix(problem, problem.beta)
 
 
 def _matrix(problem: Problem, beta: Floats) -> phase_estimation.Observable:

@@ -35,12 +35,17 @@ def program(problem: Problem, options: CircuitOptions) -> PortableProgram:
 
 
 def model(problem: Problem, parameters: Parameters) -> Model:
-    return Model(roles=("value",), state=state_of(_output(parameters["width"])))
+    width = parameters["width"]
+    return Model(roles=("value",), state=state_of(_output(width)), start=state_of(_input(width)))
 
 
-def _output(width: int) -> Complexes:
+def _input(width: int) -> Complexes:
     sample = sample_amplitudes(width)
     amplitudes = np.zeros(2**width, dtype=complex)
     amplitudes[list(sample)] = list(sample.values())
-    # The sample's phase ramp moves the output by one, which tells the transform from its inverse.
-    return np.roll(np.fft.ifft(amplitudes, norm="ortho"), 1)
+    # The phase ramp moves the output by one, which tells the transform from its inverse.
+    return np.asarray(amplitudes * np.exp(-2j * np.pi * np.arange(2**width) / 2**width))
+
+
+def _output(width: int) -> Complexes:
+    return np.fft.ifft(_input(width), norm="ortho")

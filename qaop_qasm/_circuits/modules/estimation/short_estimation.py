@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qaop_qasm._base.arrays import Floats, qubits_for
+from qaop_qasm._base.arrays import Floats, padded, places_in, qubits_for
 from qaop_qasm._circuits.modules.estimation.grid import Grid
-from qaop_qasm._circuits.synthesis.multiplexor import NEGLIGIBLE_ANGLE
+from qaop_qasm._circuits.synthesis.multiplexor import NEGLIGIBLE_ANGLE, diagonal
 from qaop_qasm._qasm.operation import Operation
 
 
@@ -41,13 +41,34 @@ def estimation_steps(
     return operations
 
 
+def omitted_phases(
+    eigenvalues: Floats, grid: Grid, index: Sequence[int], register: Sequence[int]
+) -> list[Operation]:
+    """The diagonal gates that turn the result of ``estimation_steps`` into the textbook's."""
+    operations, width = [], qubits_for(len(eigenvalues))
+    for place, qubit in enumerate(register):
+        controls = [*index[:width], *register[:place]]
+        angles = parity_angles(eigenvalues, grid, place)
+        masks = [mask for mask, angle in angles.items() if abs(angle) > NEGLIGIBLE_ANGLE]
+        # The last parity stays on the qubit, and its Hadamard turns that into a sign.
+        left = places_in(masks[-1]) if masks else []
+        operations += [Operation("cz", (controls[bit], qubit)) for bit in left]
+        # An rz has only half of a phase gate's angle on |1⟩.
+        operations += [
+            Operation("rz", (controls[bit],), (-angles[1 << bit],))
+            for bit in range(width, width + place)
+        ]
+    phases = sum((_phases(eigenvalues, grid, p) for p in range(grid.bits)), 0 * eigenvalues)
+    return operations + diagonal(padded(phases / 2), index[:width])
+
+
 def parity_angles(eigenvalues: Floats, grid: Grid, place: int) -> dict[int, float]:
     """One register qubit's rz angle for each parity of its controls, in a cheap order to visit.
 
     A mask has the index in its low bits, and above them the register's lower qubits.
     """
     count = len(eigenvalues)
-    phases = 2 * np.pi * (grid.turns(eigenvalues) * 2 ** (grid.bits - 1 - place) % 1)
+    phases = _phases(eigenvalues, grid, place)
     # The first masks of the Gray code span every function of as many index values.
     masks = np.arange(count) ^ np.arange(count) >> 1
     signs = 1.0 - 2 * (np.bitwise_count(np.arange(count)[:, None] & masks) % 2)
@@ -57,3 +78,8 @@ def parity_angles(eigenvalues: Floats, grid: Grid, place: int) -> dict[int, floa
         terms[1 << qubits_for(count) + lower] = correction
         terms[0] -= correction
     return {mask: float(angle) for mask, angle in terms.items()}
+
+
+def _phases(eigenvalues: Floats, grid: Grid, place: int) -> Floats:
+    """Of the power of the evolution that a register qubit takes."""
+    return np.asarray(2 * np.pi * (grid.turns(eigenvalues) * 2 ** (grid.bits - 1 - place) % 1))

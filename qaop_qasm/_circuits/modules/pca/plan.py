@@ -70,6 +70,12 @@ def plan_filter(spectrum: Floats, k: int, options: CircuitOptions) -> tuple[Filt
     return plan, prediction
 
 
+def grid_and_cutoff(spectrum: Floats, k: int, bits: int) -> tuple[Grid, Cutoff]:
+    """The best that a register of the given width allows."""
+    grid = _narrowest_grid(spectrum, k, 0, bits)[1]
+    return grid, _cut(spectrum, k, grid)
+
+
 def _narrowest_grid(
     spectrum: Floats, k: int, allowed: float, given: int | None
 ) -> tuple[float, Grid]:

@@ -99,6 +99,7 @@ def model(problem: Problem, parameters: Parameters) -> Model:
     return Model(
         roles=("feature", "sample"),
         state=state_of(_with_weights(problem, plan.accepted(problem.spectrum))),
+        start=state_of(_with_weights(problem, np.sqrt(problem.spectrum / problem.spectrum.sum()))),
         accept={"eigenvalue": 0, "flags": 1},
         acceptance=plan.prediction(problem.spectrum, problem.k).acceptance,
         ideal=state_of(problem.basis @ problem.basis.T),

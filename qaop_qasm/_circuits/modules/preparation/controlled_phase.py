@@ -41,4 +41,5 @@ def model(problem: Problem, parameters: Parameters) -> Model:
         phase = cmath.exp(2j * math.pi * omega / 2**angle_bits)
         state[omega, 0] = amplitude * phase.real
         state[omega, 1] = amplitude * phase.imag * 1j
-    return Model(roles=("omega", "target"), state=state)
+    start = {(omega, 0): amplitude for omega, amplitude in sample_amplitudes(angle_bits).items()}
+    return Model(roles=("omega", "target"), state=state, start=start)

@@ -3,7 +3,8 @@
 It walks the address tree as unary iteration does, with one scratch qubit for each inner level.
 A node writes its lower half whatever its own address bit holds, and the difference between the
 halves when that bit is 1. The root then needs no Toffoli and a pair of leaves needs one, so a
-address bits take at most 3·2^(a-1) - 2a - 1 Toffolis.
+address bits take at most 3·2^(a-1) - 2a - 1 Toffolis. The differences come first, since a
+Toffoli is cheaper while its target is still 0.
 """
 
 from collections.abc import Sequence
@@ -52,6 +53,8 @@ def model(problem: Problem, parameters: Parameters) -> Model:
     return Model(
         roles=("address", "omega"),
         state={(address, table[address]): amplitude for address, amplitude in sample.items()},
+        start={(address, 0): amplitude for address, amplitude in sample.items()},
+        is_on_integers=True,
         integers=IntegerModel(
             gate="qram",
             registers=registers,
@@ -81,13 +84,13 @@ def _walk(table: Sequence[int], control: int | None, omega: range, spare: int) -
     difference = [low ^ high for low, high in zip(table[:half], table[half:], strict=True)]
     lower = _walk(table[:half], control, omega, spare)
     if control is None or not any(difference):
-        return lower + _walk(difference, top, omega, spare)
+        return _walk(difference, top, omega, spare) + lower
     if half == 1:
         first, *others = (omega[place] for place in places_in(difference[0]))
         spread = _flips(first, others)
-        return [*lower, *spread, Operation("ccx", (control, top, first)), *spread]
+        return [*spread, Operation("ccx", (control, top, first)), *spread, *lower]
     both = Operation("ccx", (control, top, spare))
-    return [*lower, both, *_walk(difference, spare, omega, spare + 1), both]
+    return [both, *_walk(difference, spare, omega, spare + 1), both, *lower]
 
 
 def _flips(control: int | None, targets: Sequence[int]) -> list[Operation]:

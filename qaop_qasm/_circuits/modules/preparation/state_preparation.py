@@ -69,5 +69,6 @@ def model(problem: Problem, parameters: Parameters) -> Model:
     return Model(
         roles=("feature", "component"),
         state=state_of(rounded.reshape(-1, features).T),
+        start={(0, 0): 1},
         ideal=state_of(amplitudes.reshape(-1, features).T),
     )

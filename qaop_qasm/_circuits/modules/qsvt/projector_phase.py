@@ -34,7 +34,8 @@ def program(problem: Problem, options: CircuitOptions) -> PortableProgram:
 
 
 def model(problem: Problem, parameters: Parameters) -> Model:
-    return Model(roles=("block", "flag"), state=state_of(_output(parameters["phase"])))
+    state, start = (state_of(_output(phase)) for phase in (parameters["phase"], 0))
+    return Model(roles=("block", "flag"), state=state, start=start)
 
 
 def _output(phase: float) -> Complexes:

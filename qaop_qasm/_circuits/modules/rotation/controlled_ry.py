@@ -34,9 +34,11 @@ def program(problem: Problem, options: CircuitOptions) -> PortableProgram:
 
 def model(problem: Problem, parameters: Parameters) -> Model:
     fraction_bits = parameters["fraction_bits"]
+    sample = sample_amplitudes(fraction_bits + 1)
     state: dict[tuple[int, ...], complex] = {
         (theta, flag): amplitude * part(theta / 2**fraction_bits)
-        for theta, amplitude in sample_amplitudes(fraction_bits + 1).items()
+        for theta, amplitude in sample.items()
         for flag, part in enumerate((math.cos, math.sin))
     }
-    return Model(roles=("theta", "flag"), state=state)
+    start = {(theta, 0): amplitude for theta, amplitude in sample.items()}
+    return Model(roles=("theta", "flag"), state=state, start=start)
