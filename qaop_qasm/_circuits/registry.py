@@ -7,15 +7,18 @@ parameters, so that a folder still verifies after the planner has changed.
 
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Protocol, cast
+from typing import TYPE_CHECKING, Protocol, cast
 
 from qaop_qasm._base.errors import QaopError, suggestion
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.model import Model, Parameters
-from qaop_qasm._circuits.modules.small.instance import SmallInstance
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.program import PortableProgram
 
+if TYPE_CHECKING:
+    from qaop_qasm._circuits.modules.small.instance import SmallInstance
+
+_PACKAGE = "qaop_qasm._circuits.modules"
 # Each is a file of its name in its family's folder, and an entry in ``modules/small/FAMILY.py``.
 _FAMILIES = {
     "qram": "preparation",
@@ -52,14 +55,23 @@ class Module(Protocol):
 
 @dataclass(frozen=True)
 class _InTwoSizes:
-    full: Module
-    small: SmallInstance
+    name: str
 
     def program(self, problem: Problem, options: CircuitOptions) -> PortableProgram:
-        return self.small.program(problem) if options.small else self.full.program(problem, options)
+        if options.small:
+            return self._small().program(problem)
+        return self._full().program(problem, options)
 
     def model(self, problem: Problem, parameters: Parameters) -> Model:
-        return (self.small if parameters.get("small") else self.full).model(problem, parameters)
+        instance = self._small() if parameters.get("small") else self._full()
+        return instance.model(problem, parameters)
+
+    def _full(self) -> Module:
+        return cast(Module, import_module(f"{_PACKAGE}.{_FAMILIES[self.name]}.{self.name}"))
+
+    def _small(self) -> "SmallInstance":
+        family = import_module(f"{_PACKAGE}.small.{_FAMILIES[self.name]}")
+        return cast("SmallInstance", family.INSTANCES[self.name])
 
 
 def module_named(name: str) -> Module:
@@ -73,7 +85,9 @@ def module_named(name: str) -> Module:
     if name in PAPER_STATES:
         states = import_module("qaop_qasm._circuits.forms.paper_states")
         return cast(Module, states.PaperState(PAPER_STATES.index(name)))
-    family = _FAMILIES[name]
-    full = import_module(f"qaop_qasm._circuits.modules.{family}.{name}")
-    small = import_module(f"qaop_qasm._circuits.modules.small.{family}")
-    return _InTwoSizes(cast(Module, full), small.INSTANCES[name])
+    return _InTwoSizes(name)
+
+
+def is_new_in_format_3(program: PortableProgram) -> bool:
+    """Whether a release that reads only up to format 2 has no model for the program."""
+    return program.name in PAPER_STATES or bool(program.parameters.get("small"))

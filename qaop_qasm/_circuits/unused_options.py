@@ -42,10 +42,9 @@ SETTINGS: dict[str, Sequence[Setting]] = {
     "uncompute": _FIRST_ROUND,
     "block_encoding": [],
     "projector_phase": [],
-    **dict.fromkeys(PAPER_STATES, (*_ANSWER, *sorted(FORMS["hardware"].options))),
 }
-"""For every module but the iteration, whose form names its own. ε also counts where it only sets
-what ``qaop verify`` warns of."""
+"""For every module but the iteration and its cuts, whose form names its own. ε also counts where it
+only sets what ``qaop verify`` warns of."""
 _IN_SMALL_INSTANCES = {
     "phase_estimation_projection": _ANSWER,
     "density_exponentiation": _ANSWER,
@@ -81,9 +80,9 @@ def warn_of_unused_circuit_options(
 
 
 def _settings(module: str, options: CircuitOptions) -> Sequence[Setting]:
-    if options.small and module not in PAPER_STATES:
-        return _IN_SMALL_INSTANCES.get(module, ())
-    return SETTINGS[module]
+    if module in PAPER_STATES:
+        return [*_ANSWER, *sorted(form_named("hardware").options)]
+    return _IN_SMALL_INSTANCES.get(module, ()) if options.small else SETTINGS[module]
 
 
 def _unused_in_iteration(

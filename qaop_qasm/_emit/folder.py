@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import FOLDER_FORMAT, read_document, sha256
 from qaop_qasm._base.version import library_versions
+from qaop_qasm._circuits.registry import is_new_in_format_3
 from qaop_qasm._emit.emission import ProgramSet
-from qaop_qasm._emit.manifest import FLAT_FORMAT, MANIFEST, CompiledFor, Entry, Manifest, Text
+from qaop_qasm._emit.manifest import LATEST_FORMAT, MANIFEST, CompiledFor, Entry, Manifest, Text
 from qaop_qasm._emit.replacement import STAGING, read_text, replace_files, unchanged
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._problem.store import ARRAYS, DOCUMENT, problem_files, read_problem
@@ -46,8 +47,9 @@ def write_emission(emission: ProgramSet, folder: Path) -> Manifest:
     files = problem_files(emission.problem)
     entries = {name: _entry(emission, name, files) for name in emission.programs}
     target = _compiled_for(emission, files)
+    needs_latest = emission.flat or any(map(is_new_in_format_3, emission.programs.values()))
     manifest = Manifest(
-        format=FLAT_FORMAT if emission.flat else FOLDER_FORMAT,
+        format=LATEST_FORMAT if needs_latest else FOLDER_FORMAT,
         versions=library_versions("numpy", "qiskit"),
         options=emission.options,
         target=target,

@@ -11,8 +11,9 @@ from qaop_qasm._qasm.resources import Resources
 from qaop_qasm.protocol import TargetOptions
 
 MANIFEST = "manifest.json"
-FLAT_FORMAT = 3
-"""Of a folder with flat text, which an earlier release would call verified without reading it."""
+LATEST_FORMAT = 3
+"""Only of a folder that an earlier release would misread. It would call flat text verified without
+reading it, and judge a small instance by the full-size model."""
 
 # Never a path: a manifest decides which files are read and replaced.
 FileName = Annotated[str, StringConstraints(pattern=r"^\w[\w.]*$")]
@@ -52,7 +53,7 @@ class CompiledFor(Record):
 class Manifest(FolderDocument):
     """``files`` has the SHA-256 of every other file that was written."""
 
-    format: int = FLAT_FORMAT
+    format: int = LATEST_FORMAT
     versions: dict[str, str]
     options: CircuitOptions
     target: CompiledFor | None = None

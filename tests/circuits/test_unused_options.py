@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 import pytest
 
 from qaop_qasm._base.options import CircuitOptions
-from qaop_qasm._circuits.registry import MODULES, module_named
+from qaop_qasm._circuits.registry import MODULES, PAPER_STATES, module_named
 from qaop_qasm._circuits.unused_options import SETTINGS, warn_of_unused_circuit_options
 from tests.support.problems import problem_with
 
@@ -43,8 +43,8 @@ def warned(caplog, modules, problem=PROBLEM, **options):
 
 
 def test_every_module_and_option_is_covered():
-    assert {*SETTINGS, "iteration"} == set(MODULES)
-    assert set(UNUSUAL) == {entry.name for entry in fields(CircuitOptions)}
+    assert {*SETTINGS, *PAPER_STATES, "iteration"} == set(MODULES)
+    assert set(UNUSUAL) == {entry.name for entry in fields(CircuitOptions)} - {"small"}
 
 
 @pytest.mark.parametrize("module", SETTINGS)
