@@ -57,6 +57,7 @@ class DeviceKeywords(TypedDict, total=False):
 
 class CircuitKeywords(FitKeywords, total=False):
     form: str
+    small: bool
     chain: Chain
     epsilon: float
     eigenvalue_bits: int | None
