@@ -42,7 +42,8 @@ class Observable:
         """For each of those spaces, the unitary that the estimation applies to its register."""
         size = 2**grid.bits
         turns = np.outer(grid.turns(np.append(self.eigenvalues, 0)), range(size))
-        return np.fft.fft(np.exp(2j * np.pi * turns)[..., None] * hadamard(size), axis=1) / size
+        evolved = np.exp(2j * np.pi * turns)[..., None] * hadamard(size)
+        return np.fft.fft(evolved, axis=1, norm="forward")
 
 
 def gate(name: str, matrix: Observable, grid: Grid) -> Gate:

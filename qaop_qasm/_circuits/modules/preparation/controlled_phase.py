@@ -7,7 +7,7 @@ import cmath
 import math
 
 from qaop_qasm._base.options import CircuitOptions
-from qaop_qasm._circuits.model import Model, Parameters
+from qaop_qasm._circuits.model import Model, Parameters, State
 from qaop_qasm._circuits.modules.preparation.angles import angle_bits_for
 from qaop_qasm._circuits.modules.preparation.qram import initial_amplitudes
 from qaop_qasm._circuits.modules.superposition import sample_amplitudes, sample_operations
@@ -41,5 +41,7 @@ def model(problem: Problem, parameters: Parameters) -> Model:
         phase = cmath.exp(2j * math.pi * omega / 2**angle_bits)
         state[omega, 0] = amplitude * phase.real
         state[omega, 1] = amplitude * phase.imag * 1j
-    start = {(omega, 0): amplitude for omega, amplitude in sample_amplitudes(angle_bits).items()}
+    start: State = {
+        (omega, 0): amplitude for omega, amplitude in sample_amplitudes(angle_bits).items()
+    }
     return Model(roles=("omega", "target"), state=state, start=start)

@@ -6,7 +6,7 @@ The paper writes R_y(θ). OpenQASM's ``ry`` halves its angle, so it is given 2θ
 import math
 
 from qaop_qasm._base.options import CircuitOptions
-from qaop_qasm._circuits.model import Model, Parameters
+from qaop_qasm._circuits.model import Model, Parameters, State
 from qaop_qasm._circuits.modules.arithmetic import sample
 from qaop_qasm._circuits.modules.superposition import sample_amplitudes, sample_operations
 from qaop_qasm._problem.problem import Problem
@@ -40,5 +40,5 @@ def model(problem: Problem, parameters: Parameters) -> Model:
         for theta, amplitude in sample.items()
         for flag, part in enumerate((math.cos, math.sin))
     }
-    start = {(theta, 0): amplitude for theta, amplitude in sample.items()}
+    start: State = {(theta, 0): amplitude for theta, amplitude in sample.items()}
     return Model(roles=("theta", "flag"), state=state, start=start)
