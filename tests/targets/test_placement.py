@@ -8,9 +8,13 @@ from qiskit.quantum_info import Operator, Pauli, Statevector, pauli_basis
 
 from qaop_qasm._qasm.circuits import circuit_of
 from qaop_qasm._qasm.operation import Operation
+from qaop_qasm._targets.compilation import routing
 from qaop_qasm._targets.compilation.error_sensitivity import error_sensitivities
-from qaop_qasm._targets.compilation.routing import route
 from tests.support.lines import line_device
+
+
+def route(circuit, measured, device, **task):
+    return routing.route(circuit, routing.RoutingTask(device=device, measured=measured, **task))
 
 
 def bell_pair(width=2):

@@ -28,6 +28,7 @@ class CompiledProgram:
     """Target text, with each role's qubits (as the target labels them) and classical bits.
 
     Attributes:
+        layout, input_layout: Where each role's qubits are at the end, and at the start.
         circuit: What the text was written from; None where the target takes portable text.
         control: The text of its control circuit, if it has one.
         checked: For checked readout, each check's classical bit and the bit that it copies.
@@ -38,6 +39,7 @@ class CompiledProgram:
     target: Target
     text: str = field(repr=False)
     layout: Roles
+    input_layout: Roles = field(default_factory=dict)
     bits: Roles
     prediction: Prediction | None
     circuit: QuantumCircuit | None = field(repr=False)

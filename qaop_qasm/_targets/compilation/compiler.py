@@ -1,7 +1,7 @@
 """From portable text, or a user's own circuit, to a target's text."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,9 +20,11 @@ from qaop_qasm._targets.compilation.measurements import (
     is_dynamic,
     split_measurements,
 )
+from qaop_qasm._targets.compilation.module_routing import route_module
 from qaop_qasm._targets.compilation.native import to_native
 from qaop_qasm._targets.compilation.pairing import Angles, Pair, filled, paired
-from qaop_qasm._targets.compilation.routing import Routed, route
+from qaop_qasm._targets.compilation.routing import Routed, RoutingTask, route
+from qaop_qasm._targets.compilation.toffolis.logic import prepared_qubits
 from qaop_qasm.protocol import Target
 
 _ACCEPTED = {"eigenvalue": 0, "flags": 1}
@@ -43,21 +45,36 @@ class _Attempt(NamedTuple):
 
 
 def compile_program(
-    program: PortableProgram, target: Target, *, checked: bool = False
+    program: PortableProgram,
+    target: Target,
+    *,
+    checked: bool = False,
+    input_layout: Roles | None = None,
 ) -> CompiledProgram:
-    return compile_best([program], target, checked=checked)[1]
+    """Target text that does what the program does, for every state of its inputs.
+
+    Args:
+        input_layout: The device's qubits on which each role must start. Swaps may use any that are
+            left over. A target that does not let the compiler choose qubits ignores it.
+    """
+    return compile_best([program], target, checked=checked, input_layout=input_layout)[1]
 
 
 def compile_best(
-    variants: Sequence[PortableProgram], target: Target, *, checked: bool = False
+    variants: Sequence[PortableProgram],
+    target: Target,
+    *,
+    checked: bool = False,
+    input_layout: Roles | None = None,
 ) -> tuple[PortableProgram, CompiledProgram]:
     """Of several texts of one program, the one with the least loss on the target, compiled."""
     first = variants[0]
     _check_width(first.name, len(first.source.qubits), target)
     if target.device.portable:
         control = iteration.control(first)
-        return first, replace(as_compiled(first, target), control=control.text if control else None)
-    attempts = [_attempt(program, target, checked) for program in variants]
+        compiled = replace(as_compiled(first, target), input_layout=first.layout)
+        return first, replace(compiled, control=control.text if control else None)
+    attempts = [_attempt(program, target, checked, input_layout) for program in variants]
     program, control, routing = min(attempts, key=_cost)
     headers = header_of(program.text), header_of(control.text if control else "")
     compiled = _finished(program.name, routing, program.layout, program.bits, headers, target)
@@ -96,12 +113,45 @@ def _check_width(name: str, width: int, target: Target) -> None:
         )
 
 
-def _attempt(program: PortableProgram, target: Target, checked: bool) -> _Attempt:
+def _attempt(
+    program: PortableProgram, target: Target, checked: bool, input_layout: Roles | None
+) -> _Attempt:
     control = iteration.control(program)
     pair = paired(program.source, control.source if control else None)
     roles = _ACCEPTED if program.name == "iteration" else {}
     required = {bit: value for role, value in roles.items() for bit in program.bits.get(role, ())}
-    return _Attempt(program, control, _routing(program.name, pair, required, target, checked))
+    starts = _starts(program, input_layout) if input_layout and target.device.physical else None
+    inputs = _inputs(program, pair.circuit, target)
+    routing = _routing(program.name, pair, required, target, checked, inputs=inputs, starts=starts)
+    return _Attempt(program, control, routing)
+
+
+def _inputs(program: PortableProgram, circuit: QuantumCircuit, target: Target) -> set[int] | None:
+    """The qubits that may start in any state; None if the gates are to be taken as they are.
+
+    An ideal simulator gains nothing from fewer gates, and an iteration without Toffoli gates was
+    synthesised for its device.
+    """
+    if target.kind == "ideal simulator":
+        return None
+    if program.name == "iteration" and "ccx" not in circuit.count_ops():
+        return None
+    declared = (qubit for role in getattr(program, "inputs", ()) for qubit in program.layout[role])
+    return prepared_qubits(program.source).union(declared)
+
+
+def _starts(program: PortableProgram, input_layout: Roles) -> list[int]:
+    """A label for each of the program's qubits, and then those that are left over."""
+    label_of = {
+        qubit: label
+        for role, qubits in program.layout.items()
+        for qubit, label in zip(qubits, input_layout.get(role, ()), strict=False)
+    }
+    offered = dict.fromkeys(label for labels in input_layout.values() for label in labels)
+    spare = [label for label in offered if label not in label_of.values()]
+    if len(offered) < (width := len(program.source.qubits)):
+        raise QaopError(f"{program.name} needs {width} qubits, and was given {len(offered)}.")
+    return [label_of[q] if q in label_of else spare.pop(0) for q in range(width)] + spare
 
 
 def _cost(attempt: _Attempt) -> tuple[float, int]:
@@ -112,7 +162,14 @@ def _cost(attempt: _Attempt) -> tuple[float, int]:
 
 
 def _routing(
-    name: str, pair: Pair, required: Mapping[int, int], target: Target, checked: bool
+    name: str,
+    pair: Pair,
+    required: Mapping[int, int],
+    target: Target,
+    checked: bool,
+    *,
+    inputs: Collection[int] | None = None,
+    starts: Sequence[int] | None = None,
 ) -> _Routing:
     """``required`` is what some classical bits must read for a shot to be accepted."""
     body, readout = split_measurements(pair.circuit)
@@ -121,17 +178,18 @@ def _routing(
         if name == "iteration":
             remedy = "Use --chain static or --chain fused, which measure only at the end."
         raise QaopError(f"{target.name} cannot measure or reset in mid-circuit. {remedy}")
+    task = RoutingTask(
+        device=target.device,
+        measured=list(readout.values()),
+        required={qubit: required[bit] for bit, qubit in readout.items() if bit in required},
+        values=pair.program,
+        # A branch may test the whole bit register, which checks would widen.
+        checked=checked and not body.has_control_flow_op(),
+        starts=starts,
+    )
     try:
         with working(f"Compiling {name} for {target.name}"):
-            routed = route(
-                body,
-                list(readout.values()),
-                target.device,
-                required={qubit: required[b] for b, qubit in readout.items() if b in required},
-                values=pair.program,
-                # A branch may test the whole bit register, which checks would widen.
-                checked=checked and not body.has_control_flow_op(),
-            )
+            routed = route(body, task) if inputs is None else route_module(body, inputs, task)
     except QiskitError as error:
         raise QaopError(f"{name} cannot be compiled for {target.name}: {error.message}") from error
     return _Routing(pair, routed, {bit: routed.positions[q] for bit, q in readout.items()})
@@ -146,6 +204,7 @@ def _finished(
     target: Target,
 ) -> CompiledProgram:
     pair, routed, readout = routing
+    starts = {role: tuple(routed.starts[q] for q in qubits) for role, qubits in layout.items()}
     layout = {role: tuple(routed.positions[q] for q in qubits) for role, qubits in layout.items()}
     final = FinalMeasurements.of(readout, routed.copies, pair.circuit.num_clbits)
     if final.checked:
@@ -173,6 +232,7 @@ def _finished(
         target=target,
         text=text,
         layout=layout,
+        input_layout=starts,
         bits=bits,
         prediction=None,
         circuit=whole,

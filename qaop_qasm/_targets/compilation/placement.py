@@ -33,17 +33,20 @@ def place(
     known: Mapping[int, int] | None = None,
     *,
     checked: bool = False,
+    fixed: bool = False,
 ) -> Placement | None:
     """The best placement that needs no swap, by branch and bound; None if none was found.
 
     Args:
         known: A placement that works, which is returned when the search finds no better one.
         checked: Check the readout wherever that lowers the loss.
+        fixed: Keep the known placement, and choose only its checks.
     """
-    plain = _Search(sensitivity, rates, None).run(known)
+    plain = _Search(sensitivity, rates, None).run(known, fixed)
     if not (plain and checked):
         return plain
-    with_checks = _Search(sensitivity, rates, CheckGains(sensitivity, rates)).run(plain.labels)
+    gains = CheckGains(sensitivity, rates)
+    with_checks = _Search(sensitivity, rates, gains).run(plain.labels, fixed)
     return with_checks if with_checks and with_checks.loss < plain.loss - 1e-12 else plain
 
 
@@ -82,7 +85,7 @@ class _Search:
         self.best: Placement | None = None
         self.steps_left = 0
 
-    def run(self, known: Mapping[int, int] | None) -> Placement | None:
+    def run(self, known: Mapping[int, int] | None, fixed: bool) -> Placement | None:
         if not self.order:
             return Placement({}, 0.0)
         if known is not None:
@@ -92,7 +95,7 @@ class _Search:
                 loss += self._added_loss(wire, known[wire], placed)
                 placed[wire] = known[wire]
             self._finish(placed, loss)
-        roots = sorted(self._options(self.order[0], {}))
+        roots = [] if fixed else sorted(self._options(self.order[0], {}))
         for loss, label in roots:
             # Every starting qubit gets a share, so that one dense corner cannot use it all.
             self.steps_left = max(_SEARCH_STEPS // len(roots), 2 * len(self.order))

@@ -1,8 +1,9 @@
 """A circuit optimised by Qiskit's transpiler and mapped onto a device's qubits."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import rustworkx
 from qiskit import QuantumCircuit, QuantumRegister, transpile
@@ -30,64 +31,94 @@ class Routed:
     """A circuit whose qubit indices are device labels.
 
     Attributes:
-        positions: Where each of the original qubits is at the end.
+        starts, positions: Where each of the original qubits is at the start, and at the end.
         loss: About minus the log of the accepted state's fidelity, as in ``rate_sensitivity``.
         copies: For each qubit whose readout is to be checked, the qubit to copy it to.
     """
 
     circuit: QuantumCircuit
+    starts: Sequence[int]
     positions: Sequence[int]
-    loss: float
+    loss: float = 0.0
     copies: Mapping[int, int] = field(default_factory=dict)
 
 
-def route(
-    body: QuantumCircuit,
-    measured: Sequence[int],
-    device: Device,
-    *,
-    required: Mapping[int, int] | None = None,
-    values: Mapping[Parameter, float] | None = None,
-    checked: bool = False,
-) -> Routed:
-    """The attempt with the least loss, of several seeded ones.
+@dataclass(frozen=True, kw_only=True)
+class RoutingTask:
+    """What a circuit is routed for.
 
-    Args:
+    Attributes:
         measured: The qubits that are read at the end.
         required: What some of those must read for a shot to be accepted.
-        values: The body's parameters as the program has them. They stay unbound in the result.
+        values: The circuit's parameters as the program has them. They stay unbound in the result.
         checked: Check the readout wherever that lowers the loss.
+        starts: The label on which each qubit must start, and then any more that swaps may use.
     """
-    basis = routing_basis(device) + (_CONTROL_FLOW if body.has_control_flow_op() else [])
-    if not device.physical:
-        flat = _transpile(body, basis, routing_method="none")
-        return Routed(flat, range(body.num_qubits), 0.0)
-    rates, flat = Rates(device), _transpile(body, basis)
 
-    def placed(
-        circuit: QuantumCircuit, wires: Sequence[int], known: Mapping[int, int] | None = None
-    ) -> Routed | None:
-        bound = circuit
-        if values:
-            bound = merge_single_qubit_gates(circuit.assign_parameters(values, strict=False))
-        readings = {wires[qubit]: value for qubit, value in (required or {}).items()}
+    device: Device
+    measured: Sequence[int]
+    required: Mapping[int, int] = field(default_factory=dict)
+    values: Mapping[Parameter, float] = field(default_factory=dict)
+    checked: bool = False
+    starts: Sequence[int] | None = None
+
+    @cached_property
+    def rates(self) -> Rates:
+        return Rates(self.device)
+
+    def placed(self, unplaced: Routed, known: Mapping[int, int] | None = None) -> Routed | None:
+        """On the qubits with the least loss; None if none were found that need no further swap.
+
+        Args:
+            known: A label for each wire with which the circuit runs.
+        """
+        circuit, wires = unplaced.circuit, unplaced.positions
+        if self.values:
+            circuit = merge_single_qubit_gates(circuit.assign_parameters(self.values, strict=False))
+        readings = {wires[qubit]: value for qubit, value in self.required.items()}
         sensitivity = rate_sensitivity(
-            bound, [wires[q] for q in measured], readings, rates.durations
+            circuit, [wires[q] for q in self.measured], readings, self.rates.durations
         )
-        for wire in wires:
+        for wire in (*wires, *unplaced.starts):
             sensitivity.wires.setdefault(wire, WireSensitivity())
-        found = place(sensitivity, rates, known, checked=checked)
-        return _moved(circuit, wires, found, device) if found else None
+        fixed = self.starts is not None
+        found = place(sensitivity, self.rates, known, checked=self.checked, fixed=fixed)
+        return _moved(unplaced, found, self.device) if found else None
 
-    if _may_fit(flat, rates) and (direct := placed(flat, _positions(flat))):
+    def placed_without_swaps(self, unplaced: Routed) -> Routed | None:
+        return self.placed(unplaced) if _may_fit(unplaced.circuit, self.rates) else None
+
+
+def route(body: QuantumCircuit, task: RoutingTask) -> Routed:
+    """The attempt with the least loss, of several seeded ones."""
+    device, qubits = task.device, range(body.num_qubits)
+    if not device.physical:
+        return Routed(optimised(body, device), qubits, qubits)
+    basis = _basis(body, device)
+    flat = _transpile(body, basis)
+    ends = _positions(flat)
+    if task.starts is None and (direct := task.placed_without_swaps(Routed(flat, qubits, ends))):
         return direct
-    labels = _largest_part(rates, body.num_qubits)
-    attempts = sorted(_swap_attempts(flat, basis, labels, rates), key=_size)
+    labels = _labels_for(task, body.num_qubits)
+    first_sites = task.starts and [labels.index(label) for label in task.starts[: body.num_qubits]]
+    attempts = sorted(_swap_attempts(flat, basis, labels, task.rates, first_sites), key=_size)
     outcomes = [
-        placed(routed, [_positions(routed)[w] for w in _positions(flat)], dict(enumerate(labels)))
+        task.placed(
+            Routed(routed, _starts(routed), [_positions(routed)[wire] for wire in ends]),
+            dict(enumerate(labels)),
+        )
         for routed in attempts[:_PLACED_ATTEMPTS]
     ]
     return min(filter(None, outcomes), key=lambda outcome: outcome.loss)
+
+
+def optimised(circuit: QuantumCircuit, device: Device) -> QuantumCircuit:
+    """In the device's routing basis, with every qubit on its own wire and no new pair coupled."""
+    return _transpile(circuit, _basis(circuit, device), routing_method="none")
+
+
+def _basis(circuit: QuantumCircuit, device: Device) -> list[str]:
+    return routing_basis(device) + (_CONTROL_FLOW if circuit.has_control_flow_op() else [])
 
 
 def _may_fit(circuit: QuantumCircuit, rates: Rates) -> bool:
@@ -119,13 +150,19 @@ def _level(circuit: QuantumCircuit) -> int:
     return 1 if circuit.size() > _LARGE_CIRCUIT else 3
 
 
-def _largest_part(rates: Rates, width: int) -> list[int]:
-    """The labels of the device's largest connected part."""
-    errors = rates.links
-    graph: rustworkx.PyGraph[int, None] = rustworkx.PyGraph()
-    node_of = {label: graph.add_node(label) for label in errors}
-    graph.add_edges_from_no_data([(node_of[a], node_of[b]) for a in errors for b in errors[a]])
-    labels = sorted(graph[node] for node in max(rustworkx.connected_components(graph), key=len))
+def _labels_for(task: RoutingTask, width: int) -> list[int]:
+    """The qubits that a routing may use."""
+    if task.starts and len(_largest_among(task.rates, task.starts)) == len(task.starts):
+        return list(task.starts)
+    labels = largest_part(task.rates, width)
+    if apart := sorted(set((task.starts or ())[:width]).difference(labels)):
+        raise QaopError(f"Qubit {apart[0]} is faulty or cut off from the rest of the device.")
+    return labels
+
+
+def largest_part(rates: Rates, width: int) -> list[int]:
+    """The labels of the device's largest connected part, which must hold so many qubits."""
+    labels = _largest_among(rates, rates.links)
     if len(labels) < width:
         raise QaopError(
             f"The program needs {width} connected qubits, and the device has {len(labels)}. "
@@ -134,23 +171,46 @@ def _largest_part(rates: Rates, width: int) -> list[int]:
     return labels
 
 
+def _largest_among(rates: Rates, labels: Iterable[int]) -> list[int]:
+    graph: rustworkx.PyGraph[int, None] = rustworkx.PyGraph()
+    node_of = {label: graph.add_node(label) for label in labels if label in rates.links}
+    graph.add_edges_from_no_data(
+        [(node_of[a], node_of[b]) for a in node_of for b in rates.links[a] if b in node_of]
+    )
+    parts = rustworkx.connected_components(graph)
+    return sorted(graph[node] for node in max(parts, key=len, default=set()))
+
+
 def _swap_attempts(
-    flat: QuantumCircuit, basis: list[str], labels: Sequence[int], rates: Rates
+    flat: QuantumCircuit,
+    basis: list[str],
+    labels: Sequence[int],
+    rates: Rates,
+    first_sites: Sequence[int] | None,
 ) -> Iterator[QuantumCircuit]:
     index_of = {label: index for index, label in enumerate(labels)}
-    coupling = CouplingMap([(index_of[a], index_of[b]) for a in labels for b in rates.links[a]])
+    coupling = CouplingMap(
+        [(index_of[a], index_of[b]) for a in labels for b in rates.links[a] if b in index_of]
+    )
+    if not coupling.size():
+        coupling.add_physical_qubit(0)
     plain = flat.copy_empty_like()
     plain._layout = None
     plain.compose(flat, inplace=True)
-    for seed in range(max(1, min(_MOST_SEEDS, _ROUTING_BUDGET // flat.size()))):
+    layout = {"initial_layout": first_sites} if first_sites else {"layout_method": "sabre"}
+    for seed in range(max(1, min(_MOST_SEEDS, _ROUTING_BUDGET // max(flat.size(), 1)))):
         manager = generate_preset_pass_manager(
             optimization_level=_level(flat),
             basis_gates=basis,
             coupling_map=coupling,
-            layout_method="sabre",
             seed_transpiler=seed,
+            **layout,
         )
         yield manager.run(plain)
+
+
+def _starts(routed: QuantumCircuit) -> list[int]:
+    return list(routed.layout.initial_index_layout(filter_ancillas=True))
 
 
 def _positions(circuit: QuantumCircuit) -> list[int]:
@@ -159,14 +219,14 @@ def _positions(circuit: QuantumCircuit) -> list[int]:
     return list(circuit.layout.final_index_layout())
 
 
-def _moved(
-    circuit: QuantumCircuit, wires: Sequence[int], placement: Placement, device: Device
-) -> Routed:
+def _moved(unplaced: Routed, placement: Placement, device: Device) -> Routed:
+    circuit, labels = unplaced.circuit, placement.labels
     width = max(qubit.label for qubit in device.qubits) + 1
     moved = QuantumCircuit(QuantumRegister(width, "q"), *circuit.cregs)
     qubits = moved.qubits
-    qubit_for = {circuit.qubits[wire]: qubits[label] for wire, label in placement.labels.items()}
+    qubit_for = {circuit.qubits[wire]: qubits[label] for wire, label in labels.items()}
     for step in circuit.data:
         moved._append(step.replace(qubits=[qubit_for[qubit] for qubit in step.qubits]))
-    positions = [placement.labels[wire] for wire in wires]
-    return Routed(moved, positions, placement.loss, placement.copies)
+    starts = [labels[wire] for wire in unplaced.starts]
+    positions = [labels[wire] for wire in unplaced.positions]
+    return Routed(moved, starts, positions, placement.loss, placement.copies)
