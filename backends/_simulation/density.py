@@ -33,7 +33,7 @@ _AXES_IN_A_SLICE = 8
 
 Axis = tuple[str, int]
 
-RETIRE = "retire"
+TRACE_OUT = "trace out"
 """The step that drops a qubit's axis, after reading it into the step's bit if it has one."""
 
 
@@ -85,7 +85,7 @@ class DensityMatrix:
     def effect(
         cls, qubit: int, ending: Sequence[Operation], channels: Channels
     ) -> tuple[list[int], Floats]:
-        matrix, made = cls(channels)._fused_matrix(_retiring(ending), [("qubit", qubit)])
+        matrix, made = cls(channels)._fused_matrix(_tracing_out(ending), [("qubit", qubit)])
         return [bit for _, bit in made], matrix
 
     def evolve(self, operations: Sequence[Operation], advance: Advance = unreported) -> None:
@@ -172,14 +172,14 @@ class DensityMatrix:
     def _action(self, step: Operation, axes: list[Axis]) -> tuple[Floats, list[Axis]]:
         """A step's matrix, and the axes that take the place of its qubits'."""
         if step.bit is None:
-            return (np.eye(1, 4), []) if step.name == RETIRE else (self._channels.of(step), axes)
+            return (np.eye(1, 4), []) if step.name == TRACE_OUT else (self._channels.of(step), axes)
         readings = self._channels.measurement(step.qubits[0])
-        if step.name == RETIRE:
+        if step.name == TRACE_OUT:
             return readings[:, 0], [("bit", step.bit)]
         return readings.reshape(8, 4), [("bit", step.bit), *axes]
 
 
-def retiring_early(
+def tracing_out_early(
     body: Sequence[Operation], endings: Mapping[int, Sequence[Operation]]
 ) -> list[Operation]:
     """The body with these qubits' endings, reordered so that each is done with soonest.
@@ -190,7 +190,7 @@ def retiring_early(
     needed_by = {qubit: last_use[qubit] if qubit in endings else len(body) for qubit in last_use}
     ranked = []
     for qubit, ending in endings.items():
-        steps = _retiring(ending) or [Operation(RETIRE, (qubit,))]
+        steps = _tracing_out(ending) or [Operation(TRACE_OUT, (qubit,))]
         ranked += [(needed_by[qubit], step) for step in reversed(steps)]
     for step in reversed(body):
         rank = min(needed_by[qubit] for qubit in step.qubits)
@@ -206,7 +206,7 @@ def sizes_of(operations: Iterable[Operation]) -> list[int]:
     bits, sizes = 0, []
     for step in operations:
         bits += step.bit is not None
-        if step.name == RETIRE:
+        if step.name == TRACE_OUT:
             live.difference_update(step.qubits)
         elif _needs_pass(step):
             live.update(step.qubits)
@@ -221,7 +221,7 @@ def work_of(operations: Iterable[Operation], sizes: Iterable[int]) -> int:
 
 def _needs_pass(step: Operation) -> bool:
     """Whether the step changes the tensor now. A single-qubit channel waits for one that does."""
-    return len(step.qubits) > 1 or step.bit is not None or step.name == RETIRE
+    return len(step.qubits) > 1 or step.bit is not None or step.name == TRACE_OUT
 
 
 def _axes_used(operations: Iterable[Operation]) -> Iterator[Axis]:
@@ -283,8 +283,8 @@ def _kron(matrices: Sequence[Floats]) -> Floats:
     return product
 
 
-def _retiring(ending: Sequence[Operation]) -> list[Operation]:
-    return [step if step.bit is None else step._replace(name=RETIRE) for step in ending]
+def _tracing_out(ending: Sequence[Operation]) -> list[Operation]:
+    return [step if step.bit is None else step._replace(name=TRACE_OUT) for step in ending]
 
 
 @lru_cache(maxsize=4096)

@@ -10,7 +10,7 @@ from qaop_qasm._base.limits import MAX_DENSE_QUBITS
 from qaop_qasm._base.progress import Advance, working
 from qaop_qasm._qasm.circuits import operations_of
 
-from .density import Channels, DensityMatrix, retiring_early, sizes_of, work_of
+from .density import Channels, DensityMatrix, sizes_of, tracing_out_early, work_of
 from .endings import Body, Endings, split
 from .groups import Group, independent_groups, steps_within
 from .memory import require_memory
@@ -119,7 +119,7 @@ class _DensityPlan:
             for qubit in sorted({qubit for step in body for qubit in step.qubits})
             if all(endings.get(qubit) == variants[0].get(qubit) for endings in variants)
         }
-        self._steps = retiring_early(body, self._shared)
+        self._steps = tracing_out_early(body, self._shared)
         sizes = sizes_of(self._steps) or [0]
         self.fits = max(*sizes, len(_bits_of(body, variants))) <= MAX_DENSE_QUBITS
         # The tensor before and after a pass.

@@ -94,6 +94,6 @@ def scaled_error(error: float, factor: float, width: int = 1) -> float:
     return min(error * factor, max(error, 1 - 0.5**width))
 
 
-def confusion_of(misreads: tuple[float, float], factor: float) -> Floats:
-    false_one, false_zero = (scaled_error(chance, factor) for chance in misreads)
+def confusion_of(assignment_errors: tuple[float, float], factor: float) -> Floats:
+    false_one, false_zero = (scaled_error(chance, factor) for chance in assignment_errors)
     return np.array([[1 - false_one, false_one], [false_zero, 1 - false_zero]])

@@ -60,9 +60,9 @@ class ExactOutcomes:
         values = np.zeros_like(self.outcomes)
         for position in own:
             values = values << 1 | self.outcomes >> places[bits[position]] & 1
-        outcomes, rows = np.unique(values, return_inverse=True)
-        summed = np.bincount(rows, self.probabilities).astype(float)
-        return ExactOutcomes(len(bits), own, outcomes, summed)
+        summed = np.bincount(values, self.probabilities)
+        outcomes = np.flatnonzero(summed)
+        return ExactOutcomes(len(bits), own, outcomes, summed[outcomes].astype(float))
 
     def sample(self, shots: int, random: np.random.Generator) -> Counts:
         drawn = random.multinomial(shots, self.probabilities)

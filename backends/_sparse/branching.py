@@ -18,7 +18,7 @@ _AMPLITUDES_AT_ONCE = 2**17
 
 
 @dataclass(frozen=True)
-class _Bundle:
+class _Branches:
     """Some branches, just before a stage.
 
     Attributes:
@@ -58,21 +58,21 @@ def branch_counts(
     source, width = family[0].source, family[0].deferred.width
     counts: list[Counter[str]] = [Counter() for _ in family]
     everyone = Counter(dict.fromkeys(range(len(family)), shots))
-    pending = [_Bundle(0, SparseState(width), 0, {0: everyone})]
+    pending = [_Branches(0, SparseState(width), 0, {0: everyone})]
     # A gate counts once for each shot that has passed it.
     work = everyone.total() * source.flat_size(list(family[0].body))
     with working("Simulating the branches", work) as advance:
         while pending:
-            bundle = pending.pop()
-            held = sum(shares.total() for shares in bundle.shots.values())
-            for number, stage in enumerate(stages[bundle.stage :], bundle.stage):
-                if stage.finished != bundle.sampled:
-                    pending += _sampled(bundle, number, stage, random)
+            branches = pending.pop()
+            held = sum(shares.total() for shares in branches.shots.values())
+            for number, stage in enumerate(stages[branches.stage :], branches.stage):
+                if stage.finished != branches.sampled:
+                    pending += _sampled(branches, number, stage, random)
                     break
-                bundle.state.run(advancing(source.flattened(stage.calls), advance, held))
+                branches.state.run(advancing(source.flattened(stage.calls), advance, held))
             else:
                 for position, program in enumerate(family):
-                    counts[position] += _finish(bundle, position, program, random)
+                    counts[position] += _finish(branches, position, program, random)
     return counts
 
 
@@ -84,14 +84,14 @@ def final_weights(state: SparseState, program: SplitProgram) -> list[tuple[int, 
 
 
 def _sampled(
-    bundle: _Bundle, number: int, stage: Stage, random: np.random.Generator
-) -> Iterator[_Bundle]:
-    """The branches that the shots take next, in bundles small enough to run the stage."""
-    weights = _weights(bundle.state)
+    branches: _Branches, number: int, stage: Stage, random: np.random.Generator
+) -> Iterator[_Branches]:
+    """The branches that the shots take next, in sets small enough to run the stage."""
+    weights = _weights(branches.state)
     totals = summed_by(stage.finished.__and__, weights)
-    following = _by_branch(totals, bundle.sampled)
+    following = _by_branch(totals, branches.sampled)
     shots: dict[int, Counter[int]] = defaultdict(Counter)
-    for branch, shares in bundle.shots.items():
+    for branch, shares in branches.shots.items():
         for position, share in shares.items():
             for taken, count in draw(random, share, following[branch]).items():
                 shots[taken][position] = count
@@ -106,20 +106,20 @@ def _sampled(
         groups[-1].append(branch)
         room -= len(members[branch])
     for group in groups:
-        state = bundle.state.part([member for branch in group for member in members[branch]])
+        state = branches.state.part([member for branch in group for member in members[branch]])
         # Left alone, the amplitudes of a long chain's branch would sink into rounding error.
         state.amplitudes /= np.sqrt([totals[branch] for branch in group for _ in members[branch]])
-        yield _Bundle(number, state, stage.finished, {branch: shots[branch] for branch in group})
+        yield _Branches(number, state, stage.finished, {branch: shots[branch] for branch in group})
 
 
 def _finish(
-    bundle: _Bundle, position: int, program: SplitProgram, random: np.random.Generator
+    branches: _Branches, position: int, program: SplitProgram, random: np.random.Generator
 ) -> Counter[str]:
-    weights = final_weights(bundle.state, program)
-    seen = bundle.sampled | program.measured
-    following = _by_branch(summed_by(seen.__and__, weights), bundle.sampled)
+    weights = final_weights(branches.state, program)
+    seen = branches.sampled | program.measured
+    following = _by_branch(summed_by(seen.__and__, weights), branches.sampled)
     counts: Counter[str] = Counter()
-    for branch, shares in bundle.shots.items():
+    for branch, shares in branches.shots.items():
         for index, count in draw(random, shares[position], following[branch]).items():
             counts[program.outcome(index)] += count
     return counts

@@ -39,7 +39,7 @@ class SplitProgram:
     def outcome(self, index: int) -> str:
         """The bits that a basis state is read as. Wire w is bit w of its index."""
         records, bits = self.deferred.records, reversed(range(self.source.bit_count))
-        return "".join("01"[bit in records and index >> records[bit] & 1] for bit in bits)
+        return "".join(str(index >> records[bit] & 1) if bit in records else "0" for bit in bits)
 
     def table(self, weights: Iterable[tuple[int, float]]) -> Table:
         """The probability of each outcome, from that of each basis state."""

@@ -21,8 +21,8 @@ from .program import SplitProgram, draw, families, programs_in
 from .stages import Stage, cut_into_stages
 
 # Past this, dropping branches is worth the loss of exact probabilities.
-_AMPLE_AMPLITUDES = 2**15
-_AMPLE_DISCARDED_WIRES = 10
+_MOST_EXACT_AMPLITUDES = 2**15
+_MOST_UNTRACED_WIRES = 10
 
 
 class Sampler:
@@ -74,7 +74,7 @@ def _tables(family: Sequence[SplitProgram]) -> Sequence[Table | None] | None:
     """Each program's exact probabilities; None if there are too many branches."""
     first, stages = family[0], cut_into_stages(family)
     discarded = [w for stage in stages for w in stage.split if not first.measured >> w & 1]
-    if len(discarded) > _AMPLE_DISCARDED_WIRES:
+    if len(discarded) > _MOST_UNTRACED_WIRES:
         # Wires that stay entangled to the end may still make a sparse state.
         with suppress(TooLargeError):
             return traced_tables(family)
@@ -92,7 +92,7 @@ def _from_whole_state(
     state = SparseState(width)
     with working("Simulating the gates", source.flat_size(list(family[0].body))) as advance:
         for stage in stages:
-            if len(state.amplitudes) > _AMPLE_AMPLITUDES:
+            if len(state.amplitudes) > _MOST_EXACT_AMPLITUDES:
                 finished = [wire for wire in range(width) if stage.finished >> wire & 1]
                 if len(set(state.values(finished))) > 1:
                     return None

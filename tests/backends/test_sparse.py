@@ -80,7 +80,7 @@ def test_branches_sampled_early_follow_the_exact_distribution(monkeypatch):
     chain = repeated(link, 9)
     texts = [text_of(f"{chain} {turn} c[9] = measure q[0];", 2, 10) for turn in ("", "h q[0];")]
     tables = open_target("sparse").probabilities(texts)
-    monkeypatch.setattr(sampler, "_AMPLE_AMPLITUDES", 16)
+    monkeypatch.setattr(sampler, "_MOST_EXACT_AMPLITUDES", 16)
     monkeypatch.setattr(branching, "_AMPLITUDES_AT_ONCE", 16)
     sparse = open_target("sparse")
     assert sparse.probabilities(texts) is None

@@ -14,8 +14,8 @@ from qaop_qasm._targets.compilation.measurements import split_measurements
 from qaop_qasm.backends._simulation.density import (
     Channels,
     DensityMatrix,
-    retiring_early,
     sizes_of,
+    tracing_out_early,
 )
 from qaop_qasm.backends._simulation.endings import split
 from qaop_qasm.backends._simulation.schedule import timed_operations
@@ -143,4 +143,4 @@ class _Tomography:
     def _steps(self, body, endings):
         qubits = {*endings, *(qubit for step in body for qubit in step.qubits)}
         ended = sorted(qubits - set(self.apart.values()))
-        return retiring_early(body, {qubit: endings.get(qubit, ()) for qubit in ended})
+        return tracing_out_early(body, {qubit: endings.get(qubit, ()) for qubit in ended})

@@ -34,13 +34,23 @@ def test_bits_follow_the_measurements_and_not_the_qubits(aer):
     assert aer.sample([text_for(aer, circuit)], 7, 0) == [{"0100": 7}]
 
 
-@pytest.mark.parametrize("circuit", [lopsided(), branching()[0]], ids=["exact", "shot by shot"])
+def lopsided_in_a_branch():
+    """It has enough outcomes that two samples never agree by chance."""
+    circuit = QuantumCircuit(4, 4)
+    with circuit.if_test((0, 0)):
+        circuit.h(range(4))
+    return circuit.compose(lopsided(layers=1))
+
+
+@pytest.mark.parametrize(
+    "circuit", [lopsided(), lopsided_in_a_branch()], ids=["exact", "shot by shot"]
+)
 def test_a_seed_fixes_the_counts_and_programs_share_no_shots(aer, circuit):
     programs = [text_for(aer, circuit)] * 2
-    first, second = aer.sample(programs, 3000, 5)
-    assert [first, second] == open_target("aer").sample(programs, 3000, 5)
+    first, second = aer.sample(programs, 300, 5)
+    assert [first, second] == open_target("aer").sample(programs, 300, 5)
     assert first != second
-    assert first != aer.sample(programs, 3000, 6)[0]
+    assert first != aer.sample(programs, 300, 6)[0]
 
 
 def test_measuring_in_mid_circuit_is_exact(aer):

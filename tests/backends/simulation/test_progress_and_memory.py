@@ -67,7 +67,7 @@ def test_one_exact_simulation_reports_its_work_as_it_goes(name, monkeypatch):
     ids=["branches", "traced out"],
 )
 def test_sparse_reports_its_work_on_a_long_chain(link, monkeypatch):
-    monkeypatch.setattr(f"{BACKENDS}._sparse.sampler._AMPLE_AMPLITUDES", 16)
+    monkeypatch.setattr(f"{BACKENDS}._sparse.sampler._MOST_EXACT_AMPLITUDES", 16)
     body = "".join(map(link.format, range(1, 20)))
     text = f"OPENQASM 3.0; qubit[20] q; bit[20] c; {body} c[0] = measure q[0];"
     shown = []
