@@ -115,7 +115,7 @@ def advice(device: str, offered: Collection[str]) -> str:
 
 
 def _listing(name: str, kind: Kind, city: str, lead: str) -> Listing:
-    configuration = _WITHOUT_FAKE.get(city) or fake_document(city, "conf")
+    configuration: Mapping[str, Any] = _WITHOUT_FAKE.get(city) or fake_document(city, "conf")
     description = lead + _processor(configuration)
     return Listing(name=name, kind=kind, qubits=configuration["n_qubits"], description=description)
 

@@ -25,11 +25,10 @@ from qaop_qasm._run.folder.status import RunStatus
 from qaop_qasm._run.options import RunOptions, SpendOptions, WaitOptions
 from qaop_qasm._run.planning.estimate import Estimate, estimate_run
 from qaop_qasm._run.planning.programs import (
-    ITERATION,
-    Subject,
-    emitted_subject,
-    module_subject,
-    open_subject,
+    EmittedModules,
+    Modules,
+    Programs,
+    open_programs,
 )
 from qaop_qasm._run.planning.request import Request, make_request
 from qaop_qasm._run.planning.unused_options import review_request
@@ -150,23 +149,24 @@ def consent(confirm: bool | Callable[[Estimate], bool]) -> Callable[[Estimate], 
 
 def _request(source: object, target: object, module: str | None, options: Keywords) -> Request:
     measuring, device = RunOptions.among(options), DeviceOptions.among(options)
-    subject = _subject(source, module, options)
-    request = make_request(subject, listed(target), measuring, target_options(device))
+    programs = _programs(source, module, options)
+    request = make_request(programs, listed(target), measuring, target_options(device))
     review_request(request, SpendOptions.among(options), WaitOptions.among(options))
     return request
 
 
-def _subject(source: object, module: str | None, options: Keywords) -> Subject:
+def _programs(source: object, module: str | None, options: Keywords) -> Programs:
+    modules = [module] if module else []
     if isinstance(source, Emission | Program):
         if unused := CircuitKeywords.__annotations__.keys() & options.keys():
             raise QaopError(f"A program is run as it stands. Give {min(unused)} to emit instead.")
-        named = source.name if isinstance(source, Program) else None
-        return emitted_subject(source._emission, module or named)
+        named = [source.name] if isinstance(source, Program) else []
+        return EmittedModules(source._emission, modules or named)
     circuit = CircuitOptions.among(options)
     if isinstance(source, str | os.PathLike) and "labels" not in options:
         data, problem = DataOptions.among(options), ProblemOptions.among(options)
-        return open_subject(os.fspath(source), module, data, problem, circuit)
-    return module_subject(problem_of(source, options), circuit, module or ITERATION)
+        return open_programs(os.fspath(source), modules, data, problem, circuit)
+    return Modules(problem_of(source, options), circuit, modules)
 
 
 def _unless_faulty(status: RunStatus) -> RunStatus:

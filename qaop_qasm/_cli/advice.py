@@ -11,10 +11,10 @@ if TYPE_CHECKING:
 
 
 def advise_on_run(request: "Request") -> None:
-    subject = request.subject
+    programs = request.programs
     # A stored program was advised on when it was emitted.
-    if subject.answer and subject.problem and subject.options and not subject.file_hash:
-        advise(subject.problem, subject.options, feedback=request.options.feedback)
+    if programs.answer and programs.problem and programs.options and not programs.file_hash:
+        advise(programs.problem, programs.options, feedback=request.options.feedback)
 
 
 def advise(problem: "Problem", circuit: CircuitOptions, *, feedback: bool = False) -> None:

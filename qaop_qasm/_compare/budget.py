@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 
 from qaop_qasm._compare.comparison import Budget
-from qaop_qasm._compare.readings import Readings, UnavailableError
-from qaop_qasm._compare.sheet import Sheet
-from qaop_qasm._compare.state import MeasuredState
+from qaop_qasm._compare.draft import ResultDraft
+from qaop_qasm._compare.state import IterationState
 from qaop_qasm._run.analysis.fidelity import Fidelity
 from qaop_qasm._run.analysis.interval import Interval
+from qaop_qasm._run.data.counts import UnavailableError
 from qaop_qasm._run.folder.results import StoredRun, TargetResult
 
 # The plan's prediction and an exact simulation agree far more closely than this.
 _AGREEMENT = 1e-4
 
 
-def enter_budget(sheet: Sheet, state: MeasuredState, run: StoredRun) -> None:
+def add_budget(draft: ResultDraft, state: IterationState, run: StoredRun) -> None:
     """Split the state's infidelity, with the help of its twins in the run."""
-    measured, result = state.fidelity, state.readings.result
+    measured, result = state.fidelity, state.result
     if result.prediction is None or run.problem is None:
         raise UnavailableError(
             "There is no error budget: the target text was edited, so the plan no longer predicts "
@@ -27,7 +27,7 @@ def enter_budget(sheet: Sheet, state: MeasuredState, run: StoredRun) -> None:
     earlier = max(0.0, 1 - float(run.problem.beta @ state.problem.beta) ** 2) if run.feedback else 0
     noiseless = 1 - algorithm - approximation - earlier
     if _departs_from_plan(run):
-        sheet.note(
+        draft.note(
             "Without noise the program does not reach its planned fidelity, so it was probably "
             "edited. The error budget counts that loss as unexplained."
         )
@@ -35,30 +35,32 @@ def enter_budget(sheet: Sheet, state: MeasuredState, run: StoredRun) -> None:
     elif result.kind == "ideal simulator":
         model = Fidelity(Interval(noiseless, noiseless, noiseless), 0, 0)
     elif (model := _modelled(state, run.results)) is None:
-        sheet.note("No noise model has run, so the error budget counts all noise as unexplained.")
+        draft.note("No noise model has run, so the error budget counts all noise as unexplained.")
 
-    expected, doubt = (model.estimate.value, model.margin) if model else (noiseless, 0.0)
-    # The twin measures the same settings, so only its shots add to the doubt about the difference.
-    from_twin = max(0.0, model.margin**2 - model.lasting_margin**2) if model else 0.0
-    rest = _around(expected - measured.estimate.value, (measured.margin**2 + from_twin) ** 0.5)
+    expected, margin = (model.estimate.value, model.margin) if model else (noiseless, 0.0)
+    # The twin measures the same settings, so only its shots widen the difference's interval.
+    from_twin = max(0.0, model.margin**2 - model.draw_margin**2) if model else 0.0
+    rest = Interval.around(
+        expected - measured.estimate.value, (measured.margin**2 + from_twin) ** 0.5
+    )
     budget = Budget(
         algorithm=algorithm,
         approximation=approximation,
         earlier_rounds=earlier,
-        noise_model=_around(noiseless - expected, doubt) if model else None,
+        noise_model=Interval.around(noiseless - expected, margin) if model else None,
         rest=rest,
     )
-    sheet.enter(error_budget=budget)
+    draft.add(error_budget=budget)
 
 
-def _modelled(state: MeasuredState, results: Sequence[TargetResult]) -> Fidelity | None:
+def _modelled(state: IterationState, results: Sequence[TargetResult]) -> Fidelity | None:
     """The noise model's fidelity: exact if it can be, and otherwise from its twin's own shots."""
-    result = state.readings.result
+    result = state.result
     if result.kind == "noisy simulator" and (exact := state.exact_fidelity()):
         return exact
     for twin in results:
         if twin.twin_of == result.target and twin.kind == "noisy simulator":
-            model = MeasuredState(Readings(twin), state.answer)
+            model = IterationState(twin, state.answer)
             try:
                 return model.exact_fidelity() or model.fidelity
             except UnavailableError:
@@ -70,12 +72,8 @@ def _departs_from_plan(run: StoredRun) -> bool:
     """Whether an exact noiseless simulation contradicts the prediction that came with the text."""
     for result in run.results:
         if result.kind == "ideal simulator" and result.prediction and run.answer:
-            exact = MeasuredState(Readings(result), run.answer).exact_fidelity()
+            exact = IterationState(result, run.answer).exact_fidelity()
             if exact:
                 gap = abs(exact.estimate.value - result.prediction.fidelity)
                 return gap > 3 * exact.margin + _AGREEMENT
     return False
-
-
-def _around(value: float, margin: float) -> Interval:
-    return Interval(value, value - margin, value + margin)

@@ -16,13 +16,13 @@ from qaop_qasm._compare.comparison import (
     Provenance,
     Result,
 )
-from qaop_qasm._compare.distribution import assess_distribution
 from qaop_qasm._compare.identity import check_same_instance, whole_problem
 from qaop_qasm._compare.iteration import assess_iteration
 from qaop_qasm._compare.labels import LabelTask
-from qaop_qasm._compare.readings import Readings
+from qaop_qasm._compare.module import assess_module
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._problem.store import fingerprint
+from qaop_qasm._run.analysis.interval import proportion
 from qaop_qasm._run.folder.ledger import total_cost
 from qaop_qasm._run.folder.reading import read_runs
 from qaop_qasm._run.folder.results import StoredRun, TargetResult
@@ -56,27 +56,26 @@ def compare_loaded(runs: dict[Path, Sequence[StoredRun]]) -> ComparisonRecord:
     for folder, found in runs.items():
         if not found:
             raise QaopError(f"{folder} has no round yet. Repeat its qaop run command.")
-        for result in (result for run in found for result in run.results):
-            Readings(result).check(folder)
-    firsts = [found[0] for found in runs.values()]
-    check_same_instance(firsts, list(runs))
+    check_same_instance([found[0] for found in runs.values()], list(runs))
+    firsts = [run for found in runs.values() for run in found if run.folder == found[0].folder]
     problems = [problem for run in firsts if (problem := whole_problem(run))]
     problem = max(problems, key=lambda problem: problem.labels is not None, default=None)
     task = LabelTask(problem) if problem and problem.labels is not None else None
-    reference = next((run for run in firsts if run.ideal), firsts[0])
 
     entries = [entry for folder, found in runs.items() for entry in _entries(folder, found)]
     results = []
     with working("Comparing", len(entries)) as advance:
         for entry, name in zip(entries, _names(entries), strict=True):
-            readings = Readings(entry.result)
-            if problem:
-                sheet = assess_iteration(entry.rounds, task)
+            run, result = entry.rounds[-1]
+            if run.answer:
+                draft = assess_iteration(entry.rounds, task)
             else:
-                sheet = assess_distribution(readings, reference)
-            sheet.note(readings.shortfall)
+                same = (each for each in firsts if each.program == run.program and each.ideal)
+                draft = assess_module(run, result, next(same, run))
+            draft.note(result.counts.shortfall)
+            draft.note(result.counts.excess)
             results.append(
-                Result(name=name, notes=tuple(sheet.notes), **_facts(entry), **sheet.figures)
+                Result(name=name, notes=tuple(draft.notes), **_facts(entry), **draft.figures)
             )
             advance()
     return ComparisonRecord(
@@ -89,50 +88,60 @@ def compare_loaded(runs: dict[Path, Sequence[StoredRun]]) -> ComparisonRecord:
 
 
 def _entries(folder: Path, runs: Sequence[StoredRun]) -> Iterator[_Entry]:
-    chains: dict[str, list[StoredRun]] = {}
+    chains: dict[tuple[str, str], list[StoredRun]] = {}
     for run in runs:
-        chains.setdefault(run.results[0].target, []).append(run)
+        chains.setdefault((run.program, run.results[0].target), []).append(run)
     for chain in chains.values():
-        measured = [i for i, run in enumerate(chain) if Readings(run.results[0]).shots]
+        measured = [i for i, run in enumerate(chain) if run.results[0].counts.shots]
         last = max(measured, default=0)
         for result in chain[last].results:
             rounds = [
                 (position, run, own)
                 for position, run in enumerate(chain)
                 for own in run.results
-                if (own.target, own.twin_of) == (result.target, result.twin_of)
+                if _identity(own) == _identity(result)
             ]
             judged = [(run, own) for position, run, own in rounds if position <= last]
             yield _Entry(folder, judged, [own for _, _, own in rounds])
 
 
+def _identity(result: TargetResult) -> object:
+    return result.target, result.twin_of, result.replicate
+
+
 def _names(entries: Sequence[_Entry]) -> list[str]:
     """The targets, qualified by their folder and then by their device where they clash."""
+    programs = [entry.rounds[-1][0].program for entry in entries]
     names = [entry.result.target for entry in entries]
+    if len(set(programs)) > 1:
+        names = [f"{program} on {name}" for program, name in zip(programs, names, strict=True)]
     several_folders = len({entry.folder for entry in entries}) > 1
     for suffixes in (
         [f" in {entry.folder}" if several_folders else "" for entry in entries],
         [f" for {entry.result.twin_of}" if entry.result.twin_of else "" for entry in entries],
     ):
         uses = Counter(names)
-        names = [n + suffix * (uses[n] > 1) for n, suffix in zip(names, suffixes, strict=True)]
+        names = [n + end if uses[n] > 1 else n for n, end in zip(names, suffixes, strict=True)]
     return names
 
 
 def _facts(entry: _Entry) -> dict[str, Any]:
     """The fields of a result that take no statistics."""
     run, result = entry.rounds[-1]
-    readings = Readings(result)
+    counts = result.counts
+    rejected = counts.shots - counts.passing_shots
     return {
         "target": result.target,
         "kind": result.kind,
         "simulated": result.kind != "hardware",
         "twin_of": result.twin_of,
         "state": entry.started[-1].state,
-        "circuits": len(readings.circuits),
-        "shots_per_circuit": readings.shots_per_circuit,
-        "shots": readings.shots,
-        "rejected_by_checks": readings.rejected_by_checks,
+        "circuits": len(counts.bases),
+        "shots_per_circuit": counts.plain.shots,
+        "shots": counts.shots,
+        "rejected_by_checks": proportion(rejected, counts.shots)
+        if result.checked and counts.shots
+        else None,
         "circuit": CircuitSummary(
             text=result.text,
             layout=dict(result.layout),

@@ -25,7 +25,7 @@ def export_projections(comparison: ComparisonRecord, folder: Path) -> list[Path]
     stems: list[str] = []
     paths = []
     for result, recovery in recovered:
-        stems.append(folder_name(result.name + " simulated" * result.simulated, stems))
+        stems.append(folder_name(result.name + (" simulated" if result.simulated else ""), stems))
         classical = problem.basis * np.array(result.classical_beta)
         both = np.hstack([recovery.matrix, classical])
         entries = [[name, *row] for name, row in zip(problem.features, both.tolist(), strict=True)]

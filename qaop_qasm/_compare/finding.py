@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._compare.comparison import Finding, FindingOutcome
-from qaop_qasm._compare.readings import UnavailableError
-from qaop_qasm._compare.state import MeasuredState
-from qaop_qasm._compare.step import MeasuredStep, measure_step
+from qaop_qasm._compare.state import IterationState
 from qaop_qasm._compare.verdict import shots_to_decide
 from qaop_qasm._run.analysis.coherence import estimate_coherence
+from qaop_qasm._run.analysis.criteria import Criterion, state_criteria, step_criteria
 from qaop_qasm._run.analysis.distances import estimate_distances
 from qaop_qasm._run.analysis.interval import Interval
-from qaop_qasm._run.analysis.step import HALF, has_finding, ideal_move
+from qaop_qasm._run.analysis.step import MeasuredStep, has_finding, measure_step
 from qaop_qasm._run.analysis.witness import (
     ROUNDING,
     fidelity_to_pass,
@@ -22,6 +21,7 @@ from qaop_qasm._run.analysis.witness import (
     schmidt_bounds,
     schmidt_number,
 )
+from qaop_qasm._run.data.counts import UnavailableError
 
 # A finding is that of whichever of its tests comes first here.
 _PRECEDENCE: tuple[FindingOutcome, ...] = (
@@ -60,7 +60,7 @@ class Evidence:
         own: The answer from the round's own start, which gives its ideal step.
     """
 
-    state: MeasuredState
+    state: IterationState
     own: Answer
 
     @cached_property
@@ -75,7 +75,7 @@ class Evidence:
             return None
 
     def notes(self) -> Iterator[str]:
-        result = self.state.readings.result
+        result = self.state.result
         if self.step and not self.step.control:
             yield _NO_CONTROL
         elif self.step and result.kind == "hardware" and not result.device.physical:
@@ -92,12 +92,12 @@ class Evidence:
         tests = [*([self._step_test()] if self._step else []), self._state_test()]
         outcome = min((test.outcome for test in tests), key=_PRECEDENCE.index)
         measured = [test for test in tests if test.outcome != "unmeasured"]
-        where = " in simulation" * (self.state.readings.result.kind != "hardware")
-        lead = outcome.capitalize() + where * (outcome != "unmeasured")
+        is_simulated = self.state.result.kind != "hardware" and outcome != "unmeasured"
+        lead = outcome.capitalize() + (" in simulation" if is_simulated else "")
         clauses = "; ".join(test.words for test in measured)
         sentences = [f"{lead}: {clauses}." if clauses else f"{lead}."]
         sentences += dict.fromkeys(test.words for test in tests if test not in measured)
-        if outcome == "demonstrated" and self.own.weights is None:
+        if outcome == "demonstrated" and not self.own.shows_beta:
             sentences.append(_NO_STEP_SHOWN.format(self.own.problem.do_nothing_fidelity))
         if outcome == "undecided":
             sentences.append(_advice([t.shots for t in tests if t.outcome == "undecided"]))
@@ -105,26 +105,26 @@ class Evidence:
 
     @cached_property
     def _step(self) -> MeasuredStep | UnavailableError | None:
-        move = ideal_move(self.own)
+        move, result = self.own.ideal_move, self.state.result
         try:
-            return None if move is None else measure_step(self.state.readings, move)
+            return None if move is None else measure_step(result.counts, result.bits, move)
         except UnavailableError as reason:
             return reason
 
     def _step_test(self) -> _Test:
         if self.step is None:
             return _Test("unmeasured", str(self._step))
-        net, miss = self.step.net, self.step.miss
+        net, (length, distance) = self.step.net, step_criteria(self.step.estimate)
         control = "net of a control circuit" if self.step.control else "with no control circuit"
         words = f"post-selection moved β² by {net:z.2f} of the ideal step, {control}"
-        if net.high < HALF:
+        if length.fails:
             return _Test("not demonstrated", f"{words}, which is under half")
-        if miss.low > HALF:
-            away = f"{miss.value:.2f} of a step away from the ideal β²"
+        if distance.fails:
+            away = f"{distance.estimate.value:.2f} of a step away from the ideal β²"
             return _Test("not demonstrated", f"{words}, but ended {away}")
-        if net.low > HALF:
+        if not length.is_open:
             return _Test("demonstrated", words)
-        shots = self._deciding(net.value - HALF, net.high - net.value)
+        shots = self._deciding(length.clearance.value, net.high - net.value)
         return _Test("undecided", f"{words}, which may be under half", shots)
 
     def _state_test(self) -> _Test:
@@ -144,30 +144,23 @@ class Evidence:
             return _Test("unmeasured", str(reason))
         estimate = fidelity.estimate
         # Few shots can overshoot 1, and a device must not be quoted as perfect for that.
-        overshot = estimate.value >= 1 and state.readings.result.kind != "ideal simulator"
+        overshot = estimate.value >= 1 and state.result.kind != "ideal simulator"
         figure = f"at least {estimate.low:.3f}" if overshot else f"{estimate:z.3f}"
         words = f"the raw state fidelity, {figure},"
-        if estimate.high < line - ROUNDING:
-            return _Test("not demonstrated", f"{words} is under {bound}")
-        if state.is_mostly_errors and not is_witness(answer):
-            return _Test("not demonstrated", f"{words} is mostly of shots accepted by an error")
-        if (coherence := self._coherence()) and coherence.high < HALF:
-            left = f"{coherence:z.2f} of the coherence between components, which is under half"
-            return _Test("not demonstrated", f"{words} is of a state with {left}")
-        if estimate.low <= line + ROUNDING:
-            shots = self._deciding(estimate.value - line, fidelity.margin, fidelity.lasting_margin)
+        acceptances = state.acceptance, state.ideal_acceptance
+        criteria = list(state_criteria(answer, estimate, *acceptances, self._coherence))
+        if failed := next((each for each in criteria if each.fails), None):
+            return _Test("not demonstrated", f"{words} {_failure(failed, bound)}")
+        if any(each.is_open for each in criteria):
+            shots = self._deciding(estimate.value - line, fidelity.margin, fidelity.draw_margin)
             return _Test("undecided", f"{words} may be under {bound}", shots)
         if estimate.low > schmidt_bounds(answer)[0] + ROUNDING:
             bound += f", and certifies a Schmidt number of at least {self.schmidt_number}"
         return _Test("demonstrated", f"{words} is above {bound}")
 
-    def _coherence(self) -> Interval | None:
-        """Only where doing nothing is the line, since a dephased state cannot pass the witness."""
-        state, readings = self.state, self.state.readings
-        if state.answer.weights is None or is_witness(state.answer):
-            return None
-        bits = readings.result.bits
-        return estimate_coherence(state.scores, readings.settings, state.complete, bits)
+    def _coherence(self) -> Interval:
+        state, result = self.state, self.state.result
+        return estimate_coherence(state.scores, result.counts.settings, state.complete, result.bits)
 
     def _hellinger(self) -> Interval | None:
         """It bounds the state fidelity from above."""
@@ -177,8 +170,18 @@ class Evidence:
             return None
         return estimate_distances(self.state.answer.state**2, counts).hellinger
 
-    def _deciding(self, gap: float, margin: float, lasting: float = 0.0) -> int | None:
-        return shots_to_decide(gap, margin, lasting, self.state.readings.shots_per_circuit)
+    def _deciding(self, gap: float, margin: float, draw_margin: float = 0.0) -> int | None:
+        return shots_to_decide(gap, margin, draw_margin, self.state.result.counts.plain.shots)
+
+
+def _failure(criterion: Criterion, bound: str) -> str:
+    """The end of a clause on the state fidelity."""
+    return {
+        "fidelity": f"is under {bound}",
+        "acceptance": "is mostly of shots accepted by an error",
+        "coherence": f"is of a state with {criterion.estimate:z.2f} of the coherence between "
+        "components, which is under half",
+    }[criterion.name]
 
 
 def _advice(needed: list[int | None]) -> str:

@@ -5,75 +5,74 @@ from contextlib import suppress
 from dataclasses import replace
 
 from qaop_qasm._base.arrays import qubits_for
-from qaop_qasm._compare.budget import enter_budget
+from qaop_qasm._compare.budget import add_budget
 from qaop_qasm._compare.comparison import Iterate
-from qaop_qasm._compare.distribution import enter_distances, listed_outcomes
+from qaop_qasm._compare.distribution import add_distances, listed_outcomes
+from qaop_qasm._compare.draft import ResultDraft
+from qaop_qasm._compare.error_multiple import error_multiple
 from qaop_qasm._compare.finding import Evidence, of_all_rounds
 from qaop_qasm._compare.labels import LabelTask
-from qaop_qasm._compare.multiple import error_multiple
 from qaop_qasm._compare.projection import judge_projection, recover_projection, recovered_iterate
-from qaop_qasm._compare.readings import Readings, UnavailableError
-from qaop_qasm._compare.sheet import Sheet
-from qaop_qasm._compare.state import MeasuredState
+from qaop_qasm._compare.state import IterationState
 from qaop_qasm._compare.verdict import against_do_nothing, without_state_fidelity
 from qaop_qasm._problem.problem import encoded_state
 from qaop_qasm._run.analysis.distances import hellinger_fidelity
+from qaop_qasm._run.data.counts import UnavailableError
 from qaop_qasm._run.folder.results import StoredRun, TargetResult
 
 
 def assess_iteration(
     rounds: Sequence[tuple[StoredRun, TargetResult]], task: LabelTask | None
-) -> Sheet:
+) -> ResultDraft:
     """The last of ``rounds`` in full, and β at each. A run without feedback is a single round."""
     evidence = [_evidence(run, result) for run, result in rounds]
-    sheet, state, run = Sheet(), evidence[-1].state, rounds[-1][0]
-    problem, readings, baseline = state.problem, state.readings, state.answer.do_nothing_fidelity
-    prediction = readings.result.prediction
-    sheet.enter(
+    draft, state, run = ResultDraft(), evidence[-1].state, rounds[-1][0]
+    problem, counts, baseline = state.problem, state.result.counts, state.answer.do_nothing_fidelity
+    draft.add(
         iteration=problem.options.iterations,
         do_nothing_fidelity=baseline,
         classical_beta=problem.beta.tolist(),
         classical_objective=problem.objective[-1],
-        ideal_acceptance=prediction.acceptance if prediction else None,
+        ideal_acceptance=state.ideal_acceptance,
         accepted_shots=state.accepted_shots,
         acceptance=state.acceptance,
     )
-    _note_round(sheet, state, run)
-    doubt = _excess_acceptance(sheet) if state.is_mostly_errors else None
-    _enter_finding(sheet, evidence)
-    if doubt:
-        sheet.note(doubt)
-    with sheet.attempt():
-        _enter_distribution(sheet, state)
-    if state.answer.weights is not None:
-        _enter_steps(sheet, evidence)
+    _note_round(draft, state, run)
+    caveat = _excess_acceptance(draft) if state.is_mostly_errors else None
+    _add_finding(draft, evidence)
+    if caveat:
+        draft.note(caveat)
+    with draft.attempt():
+        _add_distribution(draft, state)
+    if state.answer.shows_beta:
+        _add_steps(draft, evidence)
     try:
         fidelity = state.fidelity
     except UnavailableError as reason:
-        hellinger = sheet.figures.get("hellinger_fidelity")
+        hellinger = draft.figures.get("hellinger_fidelity")
         verdict = without_state_fidelity(
-            hellinger, baseline, str(reason), finished=not readings.shortfall
+            hellinger, baseline, str(reason), finished=not counts.shortfall
         )
-        sheet.note(str(reason))
-        sheet.enter(verdict=verdict)
-        return sheet
+        draft.note(str(reason))
+        draft.add(verdict=verdict)
+        return draft
 
-    shots = readings.shots // len(readings.circuits)
-    sheet.enter(
+    shots = counts.shots // len(counts.bases)
+    draft.add(
         state_fidelity=fidelity.estimate,
         state_references=state.references(),
         error_multiple=error_multiple(
-            fidelity.estimate, readings.result.fidelity_by_errors, 1 / len(state.answer.state)
+            fidelity.estimate, state.result.fidelity_by_errors, 1 / len(state.answer.state)
         ),
-        verdict=against_do_nothing(fidelity, baseline, shots, doubt),
+        verdict=against_do_nothing(fidelity, baseline, shots, caveat),
     )
-    with sheet.attempt():
-        sheet.enter(mitigated=state.mitigated())
-    with sheet.attempt():
-        enter_budget(sheet, state, run)
-    with sheet.attempt():
-        _enter_recovery(sheet, state, task)
-    return sheet
+    with draft.attempt():
+        draft.add(mitigated=state.mitigated())
+    with draft.attempt():
+        add_budget(draft, state, run)
+    with draft.attempt():
+        _add_recovery(draft, state, task)
+    return draft
 
 
 def _evidence(run: StoredRun, result: TargetResult) -> Evidence:
@@ -84,48 +83,48 @@ def _evidence(run: StoredRun, result: TargetResult) -> Evidence:
         whole = run.feedback.problem
         so_far = replace(whole.options, iterations=run.feedback.round)
         answer = replace(answer, problem=replace(whole, options=so_far))
-    return Evidence(MeasuredState(Readings(result), answer), own)
+    return Evidence(IterationState(result, answer), own)
 
 
-def _enter_finding(sheet: Sheet, rounds: Sequence[Evidence]) -> None:
+def _add_finding(draft: ResultDraft, rounds: Sequence[Evidence]) -> None:
     last = rounds[-1]
-    sheet.enter(
+    draft.add(
         finding=of_all_rounds([each.finding for each in rounds]), schmidt_number=last.schmidt_number
     )
     if step := last.step:
-        sheet.enter(
+        draft.add(
             step=step.net,
             uncontrolled_step=step.own,
             control_step=step.control,
             control_shots=step.control_shots,
         )
     for note in last.notes():
-        sheet.note(note)
+        draft.note(note)
 
 
-def _note_round(sheet: Sheet, state: MeasuredState, run: StoredRun) -> None:
+def _note_round(draft: ResultDraft, state: IterationState, run: StoredRun) -> None:
     if run.feedback is None or run.problem is None:
         return
     number, rounds = run.feedback.round, run.feedback.rounds
     if number < rounds:
-        sheet.note(f"This is round {number} of {rounds}, against A after {number} of them.")
+        draft.note(f"This is round {number} of {rounds}, against A after {number} of them.")
     if number > 1:
         unchanged = float(run.problem.betas[0] @ state.problem.beta) ** 2
-        sheet.note(
+        draft.note(
             "Do-nothing stands for idling through every round. "
             f"Idling through round {number} alone would score {unchanged:.4f}."
         )
 
 
-def _excess_acceptance(sheet: Sheet) -> str:
-    measured, ideal = sheet.figures["acceptance"], sheet.figures["ideal_acceptance"]
+def _excess_acceptance(draft: ResultDraft) -> str:
+    measured, ideal = draft.figures["acceptance"], draft.figures["ideal_acceptance"]
     return (
         f"The acceptance is {measured.value:.2g} against an ideal {ideal:.2g}, so most accepted "
         "shots got through by an error. Their fidelity does not show that the iteration ran."
     )
 
 
-def _enter_distribution(sheet: Sheet, state: MeasuredState) -> None:
+def _add_distribution(draft: ResultDraft, state: IterationState) -> None:
     ideal, counts, width = state.answer.state**2, state.plain.accepted, len(state.plain.kept)
 
     def labels(index: int) -> dict[str, object]:
@@ -134,13 +133,13 @@ def _enter_distribution(sheet: Sheet, state: MeasuredState) -> None:
 
     # Where only the positive β changes, doing nothing has the same fidelity of either kind.
     unchanged = state.answer.do_nothing_fidelity
-    if state.answer.weights is None:
+    if not state.answer.shows_beta:
         unchanged = float(hellinger_fidelity(ideal, encoded_state(state.answer.start) ** 2))
-    enter_distances(sheet, ideal, counts, width, do_nothing=unchanged)
-    sheet.enter(distribution=listed_outcomes(ideal, counts, labels))
+    add_distances(draft, ideal, counts, width, do_nothing=unchanged)
+    draft.add(distribution=listed_outcomes(ideal, counts, labels))
 
 
-def _enter_steps(sheet: Sheet, rounds: Sequence[Evidence]) -> None:
+def _add_steps(draft: ResultDraft, rounds: Sequence[Evidence]) -> None:
     def iterate(evidence: Evidence) -> Iterate:
         step = evidence.step.net if evidence.step else None
         return evidence.state.iterate().model_copy(
@@ -151,19 +150,19 @@ def _enter_steps(sheet: Sheet, rounds: Sequence[Evidence]) -> None:
     for evidence in rounds[:-1]:
         with suppress(UnavailableError):
             steps.append(iterate(evidence))
-    with sheet.attempt():
+    with draft.attempt():
         steps.append(iterate(rounds[-1]))
-        sheet.enter(beta=steps[-1].beta)
-    sheet.enter(steps=steps)
+        draft.add(beta=steps[-1].beta)
+    draft.add(steps=steps)
 
 
-def _enter_recovery(sheet: Sheet, state: MeasuredState, task: LabelTask | None) -> None:
+def _add_recovery(draft: ResultDraft, state: IterationState, task: LabelTask | None) -> None:
     measured, repeats = recover_projection(state)
-    sheet.enter(recovery=judge_projection(state.problem, measured, repeats))
-    if state.answer.weights is None:
+    draft.add(recovery=judge_projection(state.problem, measured, repeats))
+    if not state.answer.shows_beta:
         last = recovered_iterate(state, measured, repeats)
-        sheet.enter(beta=last.beta, steps=[last])
+        draft.add(beta=last.beta, steps=[last])
     if task:
-        sheet.enter(label_scores=task.scores(state.problem.projection, measured, repeats))
+        draft.add(label_scores=task.scores(state.problem.projection, measured, repeats))
         if state.problem.options.graph == "supervised":
-            sheet.note("The supervised graph saw every label, so the scores of A are optimistic.")
+            draft.note("The supervised graph saw every label, so the scores of A are optimistic.")

@@ -13,10 +13,10 @@ import numpy as np
 
 from qaop_qasm._base.arrays import Floats, Integers
 from qaop_qasm._compare.comparison import LabelScores
-from qaop_qasm._compare.readings import UnavailableError
 from qaop_qasm._problem.graph import class_numbers
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._run.analysis.interval import Interval, Z, proportion
+from qaop_qasm._run.data.counts import UnavailableError
 
 FOLDS = 5
 _MOST_ROWS = 20_000

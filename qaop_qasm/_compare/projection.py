@@ -4,24 +4,24 @@ import numpy as np
 
 from qaop_qasm._base.arrays import Floats, qubits_for
 from qaop_qasm._compare.comparison import Iterate, Recovery
-from qaop_qasm._compare.readings import UnavailableError
-from qaop_qasm._compare.state import MeasuredState
+from qaop_qasm._compare.state import IterationState
 from qaop_qasm._problem.objective import objective
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._problem.recurrence import objective_of
 from qaop_qasm._run.analysis.interval import LEVEL, Interval, Z, bounded, resampled
 from qaop_qasm._run.analysis.recovery import recover_state
+from qaop_qasm._run.data.counts import UnavailableError
 from qaop_qasm._run.design.paulis import basis_of
 
 _ZERO = 1e-9
 
 
-def recover_projection(state: MeasuredState) -> tuple[Floats, Floats]:
+def recover_projection(state: IterationState) -> tuple[Floats, Floats]:
     """A, and the same from resampled counts. Of the problem, only the sizes are used."""
     rows, columns = state.answer.matrix.shape
     fixed = [
         (basis_of(setting, tally.kept), tally.accepted)
-        for setting, tally in zip(state.readings.settings, state.complete, strict=True)
+        for setting, tally in zip(state.result.counts.settings, state.complete, strict=True)
         if not setting.draws
     ]
     best, repeats = recover_state([basis for basis, _ in fixed], np.array([c for _, c in fixed]))
@@ -36,7 +36,7 @@ def recover_projection(state: MeasuredState) -> tuple[Floats, Floats]:
     return matrices[0], matrices[1:]
 
 
-def recovered_iterate(state: MeasuredState, measured: Floats, repeats: Floats) -> Iterate:
+def recovered_iterate(state: IterationState, measured: Floats, repeats: Floats) -> Iterate:
     """β as the lengths of the recovered A's columns, for a form whose counts do not show it."""
     problem = state.problem
     betas = np.linalg.norm([measured, *repeats], axis=1).clip(_ZERO)

@@ -36,10 +36,11 @@ def title(comparison: ComparisonRecord) -> str:
     if instance is None:
         return f"{comparison.program}, against its ideal simulation"
     options = instance.options
+    scaling = ", standardised" if options.standardize else ""
     return (
-        f"{instance.data}{', standardised' * options.standardize}: n = {len(instance.features)}, "
+        f"{instance.data}{scaling}: n = {len(instance.features)}, "
         f"k = {options.k}, λ2 = {options.lambda2:g}, "
-        f"{options.iterations} iteration{'s' * (options.iterations > 1)}"
+        f"{options.iterations} {'iterations' if options.iterations > 1 else 'iteration'}"
     )
 
 
@@ -86,7 +87,7 @@ def overview_key(comparison: ComparisonRecord) -> str:
 def starts_without_pca(comparison: ComparisonRecord, result: Result) -> bool:
     """Whether the form finds the components itself, so that no register holds the weights β²."""
     problem, options = comparison.problem, result.circuit.options
-    return bool(problem and options and form_named(options.form).answer(problem).weights is None)
+    return bool(problem and options and not form_named(options.form).answer(problem).shows_beta)
 
 
 def key_figures(result: Result) -> list[tuple[str, str]]:

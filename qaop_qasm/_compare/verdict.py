@@ -15,19 +15,19 @@ _EQUAL = 1e-9
 
 
 def against_do_nothing(
-    fidelity: Fidelity, baseline: float, shots: int, doubt: str | None = None
+    fidelity: Fidelity, baseline: float, shots: int, caveat: str | None = None
 ) -> Verdict:
     """The verdict on a raw state fidelity that was measured with ``shots`` in each circuit.
 
     Args:
-        doubt: A reason why even a high fidelity would prove nothing.
+        caveat: A reason why even a high fidelity would prove nothing.
     """
     estimate = fidelity.estimate
     outcome, figures = _outcome(estimate, baseline), _figures("state fidelity", estimate, baseline)
     needed = None
-    if doubt and outcome != "worse":
+    if caveat and outcome != "worse":
         outcome = "undecided"
-        text = f"Does not beat do-nothing on this evidence: {figures}. {doubt}"
+        text = f"Does not beat do-nothing on this evidence: {figures}. {caveat}"
     elif outcome == "better":
         text = f"Beats do-nothing: {figures}."
     elif outcome == "worse":
@@ -41,7 +41,7 @@ def against_do_nothing(
 def without_state_fidelity(
     hellinger: Interval | None, baseline: float, reason: str, *, finished: bool
 ) -> Verdict:
-    """The Hellinger fidelity bounds the state fidelity from above, so it can only condemn."""
+    """The Hellinger fidelity bounds the state fidelity from above, so it never shows a win."""
     if hellinger and _outcome(hellinger, baseline) == "worse":
         figures = _figures("Hellinger fidelity", hellinger, baseline)
         text = f"Does not beat do-nothing: the state fidelity is at most the {figures}."
@@ -75,26 +75,26 @@ def _figures(name: str, estimate: Interval, baseline: float) -> str:
 def _advice(fidelity: Fidelity, baseline: float, shots: int) -> tuple[int | None, str]:
     if baseline > 1 - _EQUAL:
         return None, "The iteration leaves this input unchanged, so nothing can beat it."
-    gap, lasting = fidelity.estimate.value - baseline, fidelity.lasting_margin
-    if needed := shots_to_decide(gap, fidelity.margin, lasting, shots):
+    gap, draw_margin = fidelity.estimate.value - baseline, fidelity.draw_margin
+    if needed := shots_to_decide(gap, fidelity.margin, draw_margin, shots):
         return needed, f"About {needed:,} shots a circuit would decide it."
-    if lasting and _deciding_margin(gap) <= lasting:
+    if draw_margin and _deciding_margin(gap) <= draw_margin:
         return None, (
-            f"More shots are unlikely to decide it: the drawing of bases leaves ±{lasting:.4f}."
+            f"More shots are unlikely to decide it: the drawing of bases leaves ±{draw_margin:.4f}."
         )
     return None, f"A gap so small would take over {MAX_SHOTS:,} shots a circuit to decide."
 
 
-def shots_to_decide(gap: float, margin: float, lasting: float, shots: int) -> int | None:
+def shots_to_decide(gap: float, margin: float, draw_margin: float, shots: int) -> int | None:
     """The shots that would probably tell a gap from 0; None if no allowed number would.
 
     Args:
-        margin: What ``shots`` gave. ``lasting`` is the part of it that no shots can narrow.
+        margin: What ``shots`` gave. ``draw_margin`` is the part of it that no shots can narrow.
     """
-    room = _deciding_margin(gap) ** 2 - lasting**2
+    room = _deciding_margin(gap) ** 2 - draw_margin**2
     if room <= 0:
         return None
-    needed = _rounded_up(shots * max((margin**2 - lasting**2) / max(room, _EQUAL**2), 2))
+    needed = _rounded_up(shots * max((margin**2 - draw_margin**2) / max(room, _EQUAL**2), 2))
     return needed if needed <= MAX_SHOTS else None
 
 

@@ -38,7 +38,7 @@ def score(point: Point, trouble: str = "") -> Row:
     try:
         if (head := find_head(point.folder)) and head.command.targets == (point.target,):
             status = read_status(point.folder, {})
-            fields |= _standing(status) | {"folder": point.place.as_posix()}
+            fields |= _progress(status) | {"folder": point.place.as_posix()}
             notes += [target.detail for target in status.asked if target.state != "done"]
             figures, remarks = _figures(point)
             fields |= figures
@@ -60,7 +60,7 @@ def trouble_of(status: RunStatus) -> str:
     return " ".join(target.error for target in status.asked if target.error)
 
 
-def _standing(status: RunStatus) -> dict[str, Any]:
+def _progress(status: RunStatus) -> dict[str, Any]:
     billed = total_cost(target.billed for target in status.asked) or Cost()
     open_states = (target.state for target in status.asked if target.state != "done")
     return {

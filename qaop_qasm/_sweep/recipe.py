@@ -12,7 +12,7 @@ from qaop_qasm._data.dataset import Dataset
 from qaop_qasm._problem.build import build_problem
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._run.options import RunOptions
-from qaop_qasm._run.planning.programs import module_subject
+from qaop_qasm._run.planning.programs import Modules
 from qaop_qasm._run.planning.request import Request, make_request
 from qaop_qasm._sweep.grid import Coordinates
 from qaop_qasm._sweep.records import Sweep
@@ -56,5 +56,5 @@ def request_for(sweep: Sweep, at: Coordinates, problem: Problem, target: object)
         feedback=common.feedback,
         checked_readout=common.checked_readout,
     )
-    subject = module_subject(problem, common.circuit_options)
-    return make_request(subject, [target], options, common.device_options)
+    programs = Modules(problem, common.circuit_options)
+    return make_request(programs, [target], options, common.device_options)

@@ -19,7 +19,7 @@ from qaop_qasm._base.version import VERSION
 from qaop_qasm._circuits.forms.registry import form_named
 from qaop_qasm._data.dataset import Dataset
 from qaop_qasm._report.chart import Format
-from qaop_qasm._run.execution.caps import Confirm
+from qaop_qasm._run.execution.approval import Confirm
 from qaop_qasm._run.folder.store import POINTS, SWEEP, check_free, find_head, locked
 from qaop_qasm._run.options import RunOptions, SpendOptions, WaitOptions
 from qaop_qasm._run.planning.unused_options import review_programs, review_targets
@@ -28,10 +28,10 @@ from qaop_qasm._sweep.local import run_local
 from qaop_qasm._sweep.plot import sweep_chart
 from qaop_qasm._sweep.point import Point, score
 from qaop_qasm._sweep.progress import counting, each_warning_once
-from qaop_qasm._sweep.purse import Purse
 from qaop_qasm._sweep.recipe import Instances
 from qaop_qasm._sweep.records import Common, Row, Sweep
 from qaop_qasm._sweep.remote import Sender
+from qaop_qasm._sweep.spending import SweepSpending
 from qaop_qasm._sweep.table import sweep_csv
 from qaop_qasm._targets.registry import open_target
 from qaop_qasm.protocol import RemoteTarget, Target, TargetOptions
@@ -86,7 +86,9 @@ def run_sweep(
         review_programs(replace(problem, iterations=longest), circuit, options, [*opened.values()])
         review_targets([*opened.values()], target_options, spending, waiting)
         billable = [point for point in points if point.target in services]
-        sender = Sender(instances, services, Purse(folder, spending, confirm))
+        sender = Sender(
+            instances, services, SweepSpending(folder, spending, confirm, services.values())
+        )
         sender.send(billable, resubmit=spending.resubmit)
         free = [point for point in points if point.target not in services]
         if workers and not free:

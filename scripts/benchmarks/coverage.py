@@ -27,8 +27,7 @@ import finding_coverage
 
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.forms.answer import Answer
-from qaop_qasm._compare.readings import Readings
-from qaop_qasm._compare.state import MeasuredState
+from qaop_qasm._compare.state import IterationState
 from qaop_qasm._emit.emission import emit
 from qaop_qasm._problem.objective import objective
 from qaop_qasm._problem.problem import encoded_state
@@ -73,9 +72,9 @@ def fidelity_row(name, device, shots, repeats):
     """Prints a row, and returns whether both coverages are within bounds."""
     raw, mitigated = [], []
     for seed in range(repeats):
-        state = MeasuredState(Readings(device.result(shots, seed)), Answer(device.problem))
+        state = IterationState(device.result(shots, seed), Answer(device.problem))
         raw.append(state.fidelity.estimate)
-        corrected = estimate_fidelity(state.scores, state.complete, state.readings.readout())
+        corrected = estimate_fidelity(state.scores, state.complete, state.readout())
         mitigated.append(corrected.estimate)
     cells, shares = [], []
     for estimates, truth in ((raw, device.fidelity(as_read=True)), (mitigated, device.fidelity())):

@@ -62,5 +62,5 @@ def _coverage(rehearsal, repeats):
 
 def _figures(evidence):
     state = evidence.state
-    mitigated = estimate_fidelity(state.scores, state.complete, state.readings.readout())
+    mitigated = estimate_fidelity(state.scores, state.complete, state.readout())
     return evidence.step.net, state.fidelity.estimate, mitigated.estimate

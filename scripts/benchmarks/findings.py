@@ -12,8 +12,10 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
-from qaop_qasm._run.design.bases import calibration_settings
-from qaop_qasm._run.planning.shots import cheapest, cost_of
+from qaop_qasm._run.design.circuits import circuits_of
+from qaop_qasm._run.design.experiment import ShotAllocation
+from qaop_qasm._run.planning.batches import cost_of
+from qaop_qasm._run.planning.shots import cheapest
 from tests.support.rehearsals import Rehearsal, example
 
 EXAMPLES = ("iris", "diabetes", "wine", "breast_cancer", "digits")
@@ -45,15 +47,16 @@ def grid(seeds):
 def auto_shots(seeds):
     for target in TARGETS[1:]:
         rehearsal = Rehearsal(example("iris"), target)
-        experiment, compiled = rehearsal.experiment(), rehearsal.compiled
-        bought = cheapest(experiment)
-        calibrations = [each.text(compiled) for each in calibration_settings(compiled.bits)]
-        programs = experiment.programs + calibrations * compiled.target.device.physical
-        fixed = cost_of(compiled.target, programs, [SHOTS] * len(programs))
-        shares = [share_demonstrated(rehearsal, bought.shots, seeds, errors) for errors in (1, 2)]
+        experiment, bought = rehearsal.experiment(), cheapest(rehearsal.modelled())
+        settings = [*experiment.settings, *experiment.calibrations]
+        circuits = circuits_of(experiment, settings, ShotAllocation(SHOTS, SHOTS))
+        fixed = cost_of(experiment.compiled.target, circuits)
+        shares = [
+            share_demonstrated(rehearsal, bought.allocation, seeds, errors) for errors in (1, 2)
+        ]
         unit = "dollars" if fixed.dollars else "qpu_seconds"
         print(
-            f"iris on {target:19} {sum(bought.shots):,} shots for {bought.price:.2f} {unit} in "
+            f"iris on {target:19} {bought.shots:,} shots for {bought.price:.2f} {unit} in "
             f"place of {getattr(fixed, unit):.2f}; demonstrated in {shares[0]:.0%}, and in "
             f"{shares[1]:.0%} at twice the errors",
             flush=True,

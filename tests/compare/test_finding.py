@@ -9,8 +9,8 @@ from scipy.stats import binom
 from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._compare.comparison import Finding
 from qaop_qasm._compare.finding import of_all_rounds
-from qaop_qasm._run.analysis.prediction import Allotment
 from qaop_qasm._run.analysis.witness import schmidt_number
+from qaop_qasm._run.design.experiment import ShotAllocation
 from tests.support.devices import answer, compare_results, covers, device_holding
 from tests.support.faults import Faults
 from tests.support.problems import problem_with
@@ -69,7 +69,7 @@ def test_a_dephased_state_fails_even_where_it_beats_doing_nothing():
     result = nearly_product.dephased_component().compare(expected=True)
     assert (result.verdict.outcome, result.finding.outcome) == ("better", "not demonstrated")
     assert "0.00 [" in result.finding.text.split("a state with ")[1]
-    assert nearly_product.dephased_component().outlook().chances(Allotment(4000, 4000)) == (
+    assert nearly_product.dephased_component().expected().chances(ShotAllocation(4000, 4000)) == (
         pytest.approx((0, 1), abs=0.02)
     )
     noisy = mean_run(nearly_product.none(misread=(0.02, 0.02)))
@@ -145,3 +145,18 @@ def test_feedback_is_as_good_as_its_weakest_round(outcomes, overall, place):
     finding = of_all_rounds([Finding(outcome=each, text="") for each in outcomes])
     assert finding.outcome == overall
     assert place in finding.text
+
+
+@pytest.mark.parametrize(
+    ("excess", "outcome", "rank"),
+    [(0.005, "undecided", 1), (-0.005, "undecided", 1), (0.08, "demonstrated", 2)],
+)
+def test_only_the_low_end_of_the_fidelity_certifies_entanglement(excess, outcome, rank):
+    coherent, dephased, bound = IRIS.none(), IRIS.dephased_component(), max(IRIS.problem.beta) ** 2
+    # Dephasing leaves the whole step, so the fidelity alone decides.
+    share = (bound + excess - dephased.fidelity()) / (coherent.fidelity() - dephased.fidelity())
+    mixed = replace(coherent, density=share * coherent.density + (1 - share) * dephased.density)
+    run = mean_run(mixed, 1000)
+    assert run.state.fidelity.estimate.value == pytest.approx(bound + excess, abs=0.003)
+    assert 0.008 < run.state.fidelity.margin < 0.07
+    assert (run.finding.outcome, run.schmidt_number) == (outcome, rank)

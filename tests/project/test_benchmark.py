@@ -12,7 +12,8 @@ from qiskit.quantum_info import Pauli
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._emit.tailoring import tailored_iteration
 from qaop_qasm._problem.problem import encoded_state
-from qaop_qasm._run.data.tally import state_bits, tally
+from qaop_qasm._run.data.tally import tally
+from qaop_qasm._run.design.reference import iteration_rule, state_bits
 from qaop_qasm._targets.registry import open_target
 from tests.support.states import example
 
@@ -30,7 +31,7 @@ def fidelity_by_tomography(problem, target, checked):
             for key, chance in outcomes.items()
             if all(key[-1 - check] == key[-1 - bit] for check, bit in compiled.checked.items())
         }
-        accepted = tally(passing, compiled.bits).accepted
+        accepted = tally(passing, iteration_rule(compiled.bits)).accepted
         label = "".join(reversed(letters))
         signs = Pauli(label.replace("X", "Z").replace("Y", "Z")).to_matrix().diagonal()
         total += (answer @ Pauli(label).to_matrix() @ answer) * (signs @ accepted) / accepted.sum()

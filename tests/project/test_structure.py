@@ -61,6 +61,15 @@ def test_within_the_circuits_the_forms_come_last():
         assert not re.search(rf"_circuits\.({later})", texts)
 
 
+def test_each_part_of_a_run_knows_only_the_parts_before_it():
+    parts = ["design", "data", "analysis", "folder", "planning", "execution"]
+    for position, part in enumerate(parts):
+        paths = (ROOT / "qaop_qasm" / "_run" / part).glob("*.py")
+        texts = "".join(path.read_text(encoding="utf-8") for path in paths)
+        assert "import" in texts
+        assert set(re.findall(r"_run\.(\w+)", texts)).isdisjoint(parts[position + 1 :])
+
+
 def test_one_name_means_one_class_and_one_template():
     sources = [*(ROOT / "qaop_qasm").rglob("*.py"), *(ROOT / "backends").rglob("*.py")]
     texts = "".join(path.read_text(encoding="utf-8") for path in sources)

@@ -5,9 +5,9 @@ import pytest
 
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._run.execution.start import start_run
-from qaop_qasm._run.folder.records import Forecast
+from qaop_qasm._run.folder.records import NoisyPrediction
 from qaop_qasm._run.options import RunOptions, SpendOptions, WaitOptions
-from qaop_qasm._run.planning.programs import file_subject, module_subject
+from qaop_qasm._run.planning.programs import Modules, OwnProgram
 from qaop_qasm._run.planning.request import make_request
 from tests.support.braket_service import BraketService, hasten
 from tests.support.ibm_service import IbmService
@@ -26,7 +26,7 @@ def no_pauses(monkeypatch):
 @pytest.fixture
 def no_forecast(monkeypatch):
     """For tests of sending, in which predicting would take most of the time."""
-    monkeypatch.setattr("qaop_qasm._run.planning.prepare.forecast_of", lambda *_, **__: Forecast())
+    monkeypatch.setattr("qaop_qasm._run.planning.groups._prediction", lambda *_: NoisyPrediction())
 
 
 @pytest.fixture
@@ -95,13 +95,13 @@ def start(folder, program):
     """
 
     def start(*targets, confirm=True, wait=False, rounds=None, shots=100, **spending):
-        subject = file_subject(program)
+        programs = OwnProgram(program)
         if rounds:
             problem = problem_with([1, 0.3], lambda2=0.3, iterations=rounds)
-            subject = module_subject(problem, CircuitOptions())
+            programs = Modules(problem, CircuitOptions())
         options = RunOptions(shots=shots, counts_only=True, feedback=bool(rounds))
         return start_run(
-            make_request(subject, targets, options),
+            make_request(programs, targets, options),
             folder,
             confirm=confirm,
             spending=SpendOptions(**spending),

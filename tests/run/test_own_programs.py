@@ -7,7 +7,7 @@ import re
 import pytest
 
 from qaop_qasm._run.folder.reading import read_run
-from qaop_qasm._run.planning.programs import file_subject
+from qaop_qasm._run.planning.programs import OwnProgram
 from qaop_qasm._targets.registry import open_target
 from tests.support.own_programs import THREE, TWO
 from tests.support.runs import OUTCOME, PROGRAM, json_of, refused, succeeded
@@ -119,7 +119,7 @@ def test_a_target_that_cannot_branch_names_one_that_can(program, folder):
 
 def compiled_text(program, text, target):
     program.write_text(text)
-    return file_subject(program).compiled_for(target, False).text
+    return OwnProgram(program).compiled_for(program.name, target, checked=False).text
 
 
 @pytest.mark.parametrize(

@@ -10,17 +10,18 @@ from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._compare.build import compare_loaded
 from qaop_qasm._compare.finding import Evidence
-from qaop_qasm._compare.readings import Readings
-from qaop_qasm._compare.state import MeasuredState
+from qaop_qasm._compare.state import IterationState
 from qaop_qasm._problem.problem import encoded_state, register_widths
 from qaop_qasm._qasm.program import Prediction
 from qaop_qasm._qasm.resources import Resources
-from qaop_qasm._run.analysis.prediction import Outlook
-from qaop_qasm._run.analysis.scores import fidelity_scores
-from qaop_qasm._run.data.tally import state_bits, tally
+from qaop_qasm._run.analysis.expected import ExpectedCounts
+from qaop_qasm._run.analysis.fidelity import fidelity_scores
+from qaop_qasm._run.data.counts import SettingCounts
+from qaop_qasm._run.data.tally import tally
 from qaop_qasm._run.design.bases import calibration_settings, state_settings
+from qaop_qasm._run.design.reference import iteration_reference
 from qaop_qasm._run.design.setting import CONTROL
-from qaop_qasm._run.folder.results import CircuitResult, StoredRun, TargetResult
+from qaop_qasm._run.folder.results import StoredRun, TargetResult
 from qaop_qasm.protocol import Device
 
 PAULIS = {
@@ -49,6 +50,10 @@ class KnownDevice:
     def width(self):
         return len(self.density).bit_length() - 1
 
+    @property
+    def reference(self):
+        return iteration_reference(Answer(self.problem), self.bits)
+
     def probabilities(self, setting):
         up, down = self.misread
         confusion = np.array([[1 - up, down], [up, 1 - down]])
@@ -65,7 +70,7 @@ class KnownDevice:
         return np.maximum(blocks.real.ravel(), 0)
 
     def accepted(self, *, as_read=False):
-        """The unnormalised accepted state. Symmetric misreading is a depolarising channel."""
+        """The unnormalised accepted state. Symmetric assignment errors depolarise."""
         tensor, flip = self.density.reshape([2] * 2 * self.width), self.misread[0]
         if as_read:
             assert self.misread[1] == flip
@@ -84,14 +89,14 @@ class KnownDevice:
     def result(self, shots, seed, *, counts_only=False, exact=False, expected=False, **changes):
         """With ``expected``, each outcome gets its mean count, and no luck is involved."""
         rng, circuits = np.random.default_rng([seed, 1]), []
-        settings = state_settings(Answer(self.problem), self.bits, seed)
+        settings = state_settings(self.reference, seed)
         settings += [CONTROL] * (self.control is not None) + calibration_settings(self.bits)
         for setting in settings[:1] if counts_only else settings:
             chances = self._distribution(setting)
             counts = rng.multinomial(shots, chances / chances.sum())
             counts = np.rint(shots * chances).astype(int) if expected else counts
             circuits.append(
-                CircuitResult(
+                SettingCounts(
                     setting=setting,
                     shots=shots,
                     counts=self._keyed(counts),
@@ -117,23 +122,21 @@ class KnownDevice:
         }
         return TargetResult(**fields | changes)
 
-    def outlook(self, seed=0):
+    def expected(self, seed=0):
         answer = Answer(self.problem)
-        settings = state_settings(answer, self.bits, seed)
+        settings = state_settings(self.reference, seed)
         tallies = [
-            tally(self._keyed(self._distribution(setting)), self.bits)
+            tally(self._keyed(self._distribution(setting)), self.reference.rule)
             for setting in settings + [CONTROL] * (self.control is not None)
         ]
         control = None if self.control is None else tallies.pop()
-        scores = fidelity_scores(answer, settings, state_bits(self.bits))
-        return Outlook(answer, self.bits, settings, scores, tallies, control)
+        scores = fidelity_scores(self.reference, settings)
+        return ExpectedCounts(answer, self.bits, settings, scores, tallies, control)
 
     def evidence(self, shots, seed, **options):
         """The step and the finding alone, which is far quicker than a whole comparison."""
         answer = Answer(self.problem)
-        return Evidence(
-            MeasuredState(Readings(self.result(shots, seed, **options)), answer), answer
-        )
+        return Evidence(IterationState(self.result(shots, seed, **options), answer), answer)
 
     def _distribution(self, setting):
         if setting.name not in self._known:

@@ -1,32 +1,49 @@
-"""What a circuit does to every input, from Qiskit's matrices and with no simulator of ours."""
+"""Isometries to synthesise, and Qiskit's account of what a synthesis does."""
 
 import numpy as np
+from qiskit import QuantumCircuit
 from qiskit.quantum_info import Statevector
 
 
-def isometry(circuit, starts, ends):
-    """Column x is the state of ``ends`` when ``starts`` hold x and all other qubits 0.
-
-    The other qubits must end at 0 too, or the column comes out short. Measurements are skipped.
-    """
-    steps = [
-        (step.operation, [circuit.find_bit(qubit).index for qubit in step.qubits])
-        for step in circuit.data
-        if step.name not in ("barrier", "measure")
-    ]
-    used = list(dict.fromkeys([*ends, *starts, *(q for _, qubits in steps for q in qubits)]))
-    # Further qubits keep a copy of x, so that one simulation serves all inputs.
-    values = np.arange(2 ** len(starts))
-    places = sum((values >> bit & 1) << used.index(qubit) for bit, qubit in enumerate(starts))
-    columns = np.zeros((len(values), 2 ** len(used)), dtype=complex)
-    columns[values, places] = 1
-    state = Statevector(columns.ravel())
-    for operation, qubits in steps:
-        state = state.evolve(operation, [used.index(qubit) for qubit in qubits])
-    return state.data.reshape(columns.shape)[:, : 2 ** len(ends)].T
+def random_isometry(rows, count, seed=0):
+    return np.linalg.qr(np.random.default_rng(seed).normal(size=(rows, count)))[0]
 
 
-def same_but_for_phase(found, expected):
-    """Whether every entry agrees, given one phase for all the columns together."""
-    overlap = np.vdot(expected, found)
-    return np.allclose(found, expected * np.exp(1j * np.angle(overlap)), rtol=0, atol=1e-7)
+def circuit_of(operations, width):
+    circuit = QuantumCircuit(width)
+    for step in operations:
+        assert not step.inverse
+        getattr(circuit, step.name)(*step.angles, *step.qubits)
+    return circuit
+
+
+def simulated(operations, width, inputs, count):
+    """Column j is the image of j on the inputs."""
+    circuit = circuit_of(operations, width)
+    starts = [sum((j >> b & 1) << qubit for b, qubit in enumerate(inputs)) for j in range(count)]
+    return np.array([Statevector.from_int(s, 2**width).evolve(circuit).data for s in starts]).T
+
+
+def assert_equal_up_to_phase(actual, expected):
+    overlap = np.vdot(expected, actual)
+    np.testing.assert_allclose(actual, expected * overlap / abs(overlap), rtol=0, atol=1e-9)
+
+
+def links_used(synthesis):
+    """The link of each two-qubit gate, all of which must join neighbours on the line."""
+    pairs = [sorted(map(synthesis.line.index, step.qubits)) for step in synthesis.operations]
+    assert all(pair[-1] - pair[0] == len(pair) - 1 for pair in pairs)
+    return [pair[0] for pair in pairs if len(pair) == 2]
+
+
+def checked_gate_count(synthesis, columns=None, input_place=0):
+    """The two-qubit count, once the circuit is seen to give its matrix, and that the columns."""
+    width, count = len(synthesis.line), synthesis.matrix.shape[1]
+    assert sorted(synthesis.line) == list(range(width))
+    assert synthesis.inputs == synthesis.line[input_place:][: (count - 1).bit_length()]
+    images = simulated(synthesis.operations, width, synthesis.inputs, count)
+    assert_equal_up_to_phase(images, synthesis.matrix)
+    if columns is not None:
+        expected = np.pad(columns, [(0, 2**width - len(columns)), (0, 0)])
+        np.testing.assert_allclose(synthesis.matrix, expected, rtol=0, atol=1e-9)
+    return len(links_used(synthesis))

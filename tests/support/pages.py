@@ -9,7 +9,7 @@ from qaop_qasm._compare.build import compare_runs
 from qaop_qasm._report.figures import charts_by_topic
 from qaop_qasm._run.execution.start import start_run
 from qaop_qasm._run.options import RunOptions, WaitOptions
-from qaop_qasm._run.planning.programs import module_subject
+from qaop_qasm._run.planning.programs import Modules
 from qaop_qasm._run.planning.request import make_request
 
 
@@ -35,8 +35,8 @@ class Markup(HTMLParser):
 
 
 def compared(folder, problem, *targets, wait=False, **options):
-    subject = module_subject(problem, CircuitOptions())
-    request = make_request(subject, targets, RunOptions(**{"seed": 1, "shots": 400} | options))
+    programs = Modules(problem, CircuitOptions())
+    request = make_request(programs, targets, RunOptions(**{"seed": 1, "shots": 400} | options))
     start_run(request, folder, confirm=True, waiting=WaitOptions(wait=wait))
     return compare_runs([folder])
 

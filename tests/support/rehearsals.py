@@ -7,15 +7,17 @@ import numpy as np
 
 from qaop_qasm._base.options import CircuitOptions, ProblemOptions
 from qaop_qasm._compare.finding import Evidence
-from qaop_qasm._compare.readings import Readings
-from qaop_qasm._compare.state import MeasuredState
+from qaop_qasm._compare.state import IterationState
 from qaop_qasm._data.load import load_dataset
 from qaop_qasm._data.options import DataOptions
 from qaop_qasm._problem.build import build_problem
+from qaop_qasm._run.data.counts import SettingCounts
 from qaop_qasm._run.design.bases import calibration_settings
-from qaop_qasm._run.folder.results import CircuitResult, TargetResult
-from qaop_qasm._run.planning.experiment import Experiment
-from qaop_qasm._run.planning.programs import module_subject
+from qaop_qasm._run.design.experiment import Experiment, ShotAllocation
+from qaop_qasm._run.design.reference import iteration_reference
+from qaop_qasm._run.folder.results import TargetResult
+from qaop_qasm._run.planning.model import ModelledExperiment
+from qaop_qasm._run.planning.programs import Modules
 from qaop_qasm._targets.registry import open_target
 
 
@@ -29,31 +31,38 @@ class Rehearsal:
     """Each seed draws its own settings, and its shots from their exact distributions."""
 
     def __init__(self, problem, target, *, checked=False, **circuit):
-        subject = module_subject(problem, CircuitOptions(**circuit))
-        self.answer = subject.answer
-        self.compiled = subject.compiled_for(open_target(target), checked)
+        programs = Modules(problem, CircuitOptions(**circuit))
+        self.answer = programs.answer
+        self.compiled = programs.compiled_for("iteration", open_target(target), checked=checked)
         self._exact = {}
 
     def experiment(self, seed=0):
-        return Experiment(self.answer, self.compiled, seed)
+        reference = iteration_reference(self.answer, self.compiled.bits)
+        return Experiment(
+            compiled=self.compiled, seed=seed, reference=reference, answer=self.answer
+        )
+
+    def modelled(self, seed=0):
+        return ModelledExperiment(self.experiment(seed))
 
     def evidence(self, shots, seed, *, errors=1, expected=False):
-        """``shots`` is one number, or one for each circuit of the experiment.
+        """``shots`` is one number, or a ``ShotAllocation``, which leaves out calibration.
 
         With ``expected`` each outcome gets its mean count, and no luck is involved.
         """
         compiled, settings = self.compiled, list(self.experiment(seed).settings)
         if isinstance(shots, int):
             settings += calibration_settings(compiled.bits) if compiled.circuit else []
-            shots = [shots] * len(settings)
+            shots = ShotAllocation(shots, shots)
         rng, circuits = np.random.default_rng([seed, 1]), []
-        for setting, count in zip(settings, shots, strict=True):
+        for setting in settings:
+            count = int(shots.of(setting))
             keys, chances = self._distribution(setting, errors)
             drawn = np.rint(count * chances) if expected else rng.multinomial(count, chances)
             counts = {keys[i]: int(drawn[i]) for i in np.flatnonzero(drawn)}
-            circuits.append(CircuitResult(setting=setting, shots=count, counts=counts))
+            circuits.append(SettingCounts(setting=setting, shots=count, counts=counts))
         result = replace(self._blank(), circuits=tuple(circuits))
-        return Evidence(MeasuredState(Readings(result), self.answer), self.answer)
+        return Evidence(IterationState(result, self.answer), self.answer)
 
     def _distribution(self, setting, errors):
         if (setting.name, errors) not in self._exact:

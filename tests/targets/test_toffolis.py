@@ -18,7 +18,7 @@ from qaop_qasm._targets.compilation.toffolis import functions
 from qaop_qasm._targets.compilation.toffolis.logic import Logic
 from qaop_qasm._targets.compilation.toffolis.relative_phases import AT_ZERO
 from qaop_qasm._targets.registry import open_target
-from tests.support.isometries import isometry, same_but_for_phase
+from tests.support.gate_actions import isometry, same_but_for_phase
 
 WIDTHS = {"ccx": 3, "cswap": 3, "cx": 2, "swap": 2, "cz": 2, "cp": 2, "cry": 2, "ch": 2}
 ANGLED = ("cp", "cry", "ry")

@@ -2,18 +2,26 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from qaop_qasm._base.arrays import Floats
 from qaop_qasm._problem.problem import Problem, encoded_state
 
+NO_STEP = 1e-9
+
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """Σ A[f,j] |f⟩|j⟩ for the problem's A. A form that makes another state subclasses this."""
+    """Σ A[f,j] |f⟩|j⟩ for the problem's A. A form that makes another state subclasses this.
+
+    Attributes:
+        shows_beta: Whether the component register holds j, so that its counts give β.
+    """
 
     problem: Problem
+    shows_beta: ClassVar[bool] = True
 
     @property
     def matrix(self) -> Floats:
@@ -26,9 +34,11 @@ class Answer:
         return np.asarray(self.problem.basis * self.problem.betas[0])
 
     @property
-    def weights(self) -> Floats | None:
-        """β² at the start and the end, as two rows; None unless the component register holds j."""
-        return self.problem.betas[[0, -1]] ** 2
+    def ideal_move(self) -> Floats | None:
+        """d = β⁽ˢ⁾² - β⁽⁰⁾²; None if the counts do not show β, or the iteration makes no step."""
+        before, after = self.problem.betas[[0, -1]] ** 2
+        moves = self.shows_beta and np.linalg.norm(after - before) > NO_STEP
+        return np.asarray(after - before) if moves else None
 
     def projections(self, measured: Floats) -> Floats:
         """The n×k matrix A, at any scale, that each of a stack of measured ``matrix`` implies."""
@@ -41,6 +51,6 @@ class Answer:
     @property
     def do_nothing_fidelity(self) -> float:
         """The baseline: the fidelity of the unchanged start."""
-        if self.weights is not None:
+        if self.shows_beta:
             return self.problem.do_nothing_fidelity
         return min(1.0, float((self.start * self.matrix).sum()) ** 2)

@@ -45,13 +45,13 @@ def command(
     from qaop_qasm._report.page import write_page
     from qaop_qasm._run.execution.start import start_run
     from qaop_qasm._run.options import RunOptions
-    from qaop_qasm._run.planning.programs import module_subject
+    from qaop_qasm._run.planning.programs import Modules
     from qaop_qasm._run.planning.request import make_request
     from qaop_qasm._targets.registry import open_target
 
     problem = build_problem(load_dataset("example:iris"), _PROBLEM)
     targets = {name: open_target(name) for name in _TARGETS}
-    request = make_request(module_subject(problem, _CIRCUIT), targets.values(), RunOptions(seed=1))
+    request = make_request(Modules(problem, _CIRCUIT), targets.values(), RunOptions(seed=1))
     folder = _place(folder, request)
 
     first, last = problem.objective[[0, -1]]

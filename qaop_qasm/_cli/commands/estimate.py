@@ -28,13 +28,13 @@ def command(
       qaop estimate bell.qasm --target braket:fake_forte --json
     """
     from qaop_qasm._run.planning.estimate import estimate_run
-    from qaop_qasm._run.planning.programs import open_subject
+    from qaop_qasm._run.planning.programs import open_programs
     from qaop_qasm._run.planning.request import make_request
     from qaop_qasm._run.planning.unused_options import review_request
     from qaop_qasm._targets.registry import target_options
 
-    subject = open_subject(source, module, data, problem, circuit)
-    request = make_request(subject, targets, options, target_options(device))
+    programs = open_programs(source, [module] if module else [], data, problem, circuit)
+    request = make_request(programs, targets, options, target_options(device))
     review_request(request)
     advise_on_run(request)
     estimate = estimate_run(request)

@@ -44,14 +44,14 @@ def command(
       qaop run bell.qasm --target aer --target braket:fake_forte -o bell
     """
     from qaop_qasm._run.execution.start import start_run
-    from qaop_qasm._run.planning.programs import open_subject
+    from qaop_qasm._run.planning.programs import open_programs
     from qaop_qasm._run.planning.request import make_request
     from qaop_qasm._run.planning.unused_options import review_request
     from qaop_qasm._targets.registry import target_options
 
     with runs.interruptible("Repeat the command to resume; nothing is sent twice."):
-        subject = open_subject(source, module, data, problem, circuit)
-        request = make_request(subject, targets, options, target_options(device))
+        programs = open_programs(source, [module] if module else [], data, problem, circuit)
+        request = make_request(programs, targets, options, target_options(device))
         review_request(request, spending, waiting)
         advice.advise_on_run(request)
         confirm = partial(estimates.confirm, yes=yes)

@@ -12,6 +12,7 @@ from qaop_qasm._problem.recurrence import objective_of
 from qaop_qasm._qasm.program import Roles
 from qaop_qasm._run.analysis.interval import Interval, proportion, resampled
 from qaop_qasm._run.data.tally import MIN_ACCEPTED, tally
+from qaop_qasm._run.design.reference import iteration_rule
 
 _REPEATS = 2000
 
@@ -20,7 +21,9 @@ def component_counts(counts: Mapping[str, int], bits: Roles, k: int) -> Floats:
     """The accepted shots in each of the k components. Those that read padding are left out."""
     if not counts:
         return np.zeros(k)
-    by_component = tally(counts, bits).accepted.reshape(-1, 2 ** len(bits["feature"]))
+    by_component = tally(counts, iteration_rule(bits)).accepted.reshape(
+        -1, 2 ** len(bits["feature"])
+    )
     return np.asarray(by_component.sum(axis=1)[:k])
 
 

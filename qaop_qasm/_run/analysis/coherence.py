@@ -12,10 +12,10 @@ import numpy as np
 from qaop_qasm._qasm.program import Roles
 from qaop_qasm._run.analysis.fidelity import estimate_fidelity
 from qaop_qasm._run.analysis.interval import Interval
-from qaop_qasm._run.analysis.readout import perfect_readout
 from qaop_qasm._run.analysis.scores import Scores
-from qaop_qasm._run.data.tally import Tally, state_bits
+from qaop_qasm._run.data.tally import Tally
 from qaop_qasm._run.design.paulis import basis_of, walsh
+from qaop_qasm._run.design.reference import state_bits
 from qaop_qasm._run.design.setting import StateSetting
 
 _UNSEEN = 1e-12
@@ -34,6 +34,5 @@ def estimate_coherence(
         return Interval(1.0, 0.0, 2.0)
     # Both ends of the scale hold for these very settings, so their drawing adds no variance.
     scaled = replace(scores, total=part / in_answer, draws=np.zeros_like(scores.draws))
-    found = estimate_fidelity(scaled, tallies, perfect_readout(tallies[0]))
-    value = found.estimate.value
-    return Interval(value, value - found.margin, value + found.margin)
+    found = estimate_fidelity(scaled, tallies)
+    return Interval.around(found.estimate.value, found.margin)

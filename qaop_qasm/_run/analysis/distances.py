@@ -53,16 +53,18 @@ def corrected_hellinger(
     """The Hellinger fidelity after readout correction, with negative probabilities set to 0."""
 
     def corrected(readout: Readout) -> Floats:
-        accepted = tally.histogram(tally.weights * readout.credit(tally))
-        return _normalised(readout.unblur(accepted, tally.kept))
+        accepted = tally.histogram(tally.weights * readout.shot_weights(tally))
+        return _normalised(readout.inverted(accepted, tally.kept))
 
     def repeat(truth: Floats) -> Floats:
-        read = _experiments(readout.blur(truth, tally.kept), shots)
-        return _normalised(readout.unblur(read, tally.kept))
+        read = _experiments(readout.applied(truth, tally.kept), shots)
+        return _normalised(readout.inverted(read, tally.kept))
 
     measured, shots = corrected(readout), max(1, round(readout.effective_shots(tally)))
-    doubt = readout.variance(lambda other: float(hellinger_fidelity(ideal, corrected(other))))
-    return _similarity(hellinger_fidelity, ideal, ideal_shots, measured, shots, repeat, doubt)[0]
+    uncertainty = readout.variance(lambda other: float(hellinger_fidelity(ideal, corrected(other))))
+    return _similarity(
+        hellinger_fidelity, ideal, ideal_shots, measured, shots, repeat, uncertainty
+    )[0]
 
 
 def against_uniform(fidelity: Interval, uniform: float) -> Interval | None:

@@ -8,9 +8,12 @@ from scipy.special import chdtri, stdtrit
 
 from qaop_qasm._base.arrays import Floats
 from qaop_qasm._run.analysis.interval import LEVEL, Interval, Z, bounded
-from qaop_qasm._run.analysis.readout import Readout
-from qaop_qasm._run.analysis.scores import Scores
+from qaop_qasm._run.analysis.readout import Readout, perfect_readout
+from qaop_qasm._run.analysis.scores import Scores, pooled_scores
+from qaop_qasm._run.analysis.term_scores import term_scores
 from qaop_qasm._run.data.tally import Tally
+from qaop_qasm._run.design.reference import ReferenceState
+from qaop_qasm._run.design.setting import StateSetting
 
 _RARELY = 0.01
 
@@ -20,17 +23,24 @@ class Fidelity:
     """An estimate, with its margin.
 
     Attributes:
-        lasting_margin: The part that more shots of the same circuits would surely leave.
+        draw_margin: The part that is surely due to the drawing of bases, which no shots narrow.
         shot_deviation: The standard deviation that the shots alone give it.
     """
 
     estimate: Interval
     margin: float
-    lasting_margin: float
+    draw_margin: float
     shot_deviation: float = 0.0
 
 
-def estimate_fidelity(scores: Scores, tallies: Sequence[Tally], readout: Readout) -> Fidelity:
+def fidelity_scores(reference: ReferenceState, settings: Sequence[StateSetting]) -> Scores:
+    """The scores for the settings that ``state_settings`` gave."""
+    return (pooled_scores if reference.is_recovered else term_scores)(reference, settings)
+
+
+def estimate_fidelity(
+    scores: Scores, tallies: Sequence[Tally], readout: Readout | None = None
+) -> Fidelity:
     """The fidelity ⟨ψ|ρ|ψ⟩ of the accepted state, by direct fidelity estimation.
 
     Each accepted shot earns its outcome's score, and the estimate is the sum over settings of the
@@ -40,12 +50,17 @@ def estimate_fidelity(scores: Scores, tallies: Sequence[Tally], readout: Readout
     Args:
         scores: From ``fidelity_scores``, a row for each setting.
         tallies: Those settings' counts, in the same order. Each must have accepted shots.
-        readout: ``perfect_readout`` for the raw figure, or a calibrated one to mitigate it.
+        readout: A calibrated one mitigates the figure, which is otherwise raw.
 
     Returns:
         The estimate with its 95% interval. A qubit that should be |0⟩ and reads 0 in 900 of 1,000
         shots, for example, gives 0.900 [0.881, 0.919].
     """
+    if readout is None:
+        tallies = scores.binned(tallies)
+        readout = perfect_readout(tallies[0])
+    else:
+        scores = scores.by_outcome()
 
     def value_under(readout: Readout) -> float:
         return float(_mean_scores(scores.total, tallies, readout)[0].sum())
@@ -53,19 +68,22 @@ def estimate_fidelity(scores: Scores, tallies: Sequence[Tally], readout: Readout
     means, variances = _mean_scores(scores.total, tallies, readout)
     shot_variance = variances.sum() + readout.variance(value_under)
     draws = scores.draws.sum()
-    draw_variance, quantile, lasting = 0.0, Z, 0.0
+    draw_variance, quantile, draw_margin = 0.0, Z, 0.0
     if draws > 1:
         scatter, from_own_shots, most_from_shots = _scatter_of_draws(scores, tallies, readout)
         draw_variance = max(scatter - from_own_shots, 0) / (draws * (draws - 1))
-        lasting_variance = max(scatter - most_from_shots, 0) / (draws * (draws - 1))
-        lasting = stdtrit(draws - 1, (1 + LEVEL) / 2) * np.sqrt(lasting_variance)
+        sure_variance = max(scatter - most_from_shots, 0) / (draws * (draws - 1))
+        draw_margin = stdtrit(draws - 1, (1 + LEVEL) / 2) * np.sqrt(sure_variance)
         if draw_variance:
             # Welch and Satterthwaite's degrees of freedom: only the scatter has few observations.
             freedom = (draws - 1) ** 3 * (draws * (shot_variance + draw_variance) / scatter) ** 2
             quantile = stdtrit(max(freedom, draws - 1), (1 + LEVEL) / 2)
     margin = float(quantile * np.sqrt(shot_variance + draw_variance))
     return Fidelity(
-        bounded(means.sum(), margin, margin), margin, float(lasting), float(np.sqrt(shot_variance))
+        bounded(means.sum(), margin, margin),
+        margin,
+        float(draw_margin),
+        float(np.sqrt(shot_variance)),
     )
 
 
@@ -82,11 +100,11 @@ def _scatter_of_draws(
         return float(scores.draws @ (values - scores.draws @ values / draws) ** 2)
 
     single, shot_variances = _mean_scores(scores.sampled, tallies, readout)
-    idleness, idleness_variance = map(np.sum, _mean_scores(scores.idleness, tallies, readout))
+    share, share_variance = map(np.sum, _mean_scores(scores.start_share, tallies, readout))
     # The control variate: what each draw would show if that share of the state were the start.
-    scatter = sum_of_squares(single - scores.sampled_if_idle * idleness)
+    scatter = sum_of_squares(single - scores.sampled_in_start * share)
     own = scores.draws * (1 - scores.draws / draws) @ shot_variances
-    shared = idleness_variance * sum_of_squares(scores.sampled_if_idle)
+    shared = share_variance * sum_of_squares(scores.sampled_in_start)
     # Both are nearly χ², and the shared one has a single degree of freedom.
     most = own * chdtri(draws - 1, _RARELY) / (draws - 1) + shared * chdtri(1, _RARELY)
     return scatter, own, most
@@ -101,16 +119,16 @@ def best_provable_fidelity(scores: Scores, accepted: float) -> float:
 def _mean_scores(
     scores: Floats, tallies: Sequence[Tally], readout: Readout
 ) -> tuple[Floats, Floats]:
-    credits = [(tally, readout.credit(tally)) for tally in tallies]
+    weighted = [(tally, readout.shot_weights(tally)) for tally in tallies]
     first, second = (
-        np.array([tally.histogram(tally.weights * credit**power) for tally, credit in credits])
+        np.array([tally.histogram(tally.weights * each**power) for tally, each in weighted])
         for power in (1, 2)
     )
     return _ratios(readout.rescore(scores, tallies[0].kept), first, second)
 
 
 def _ratios(scores: Floats, first: Floats, second: Floats) -> tuple[Floats, Floats]:
-    """Each circuit's mean score and its variance, from the sums of credit and of its square."""
+    """Each circuit's mean score and its variance, from the sums of weights and of squares."""
     accepted = first.sum(axis=1)
     means = (scores * first).sum(axis=1) / accepted
     # One imagined shot, spread over all outcomes, stands for those too rare to have been seen.

@@ -20,6 +20,10 @@ class Interval:
     low: float
     high: float
 
+    @classmethod
+    def around(cls, value: float, margin: float) -> "Interval":
+        return cls(value, value - margin, value + margin)
+
     def __format__(self, spec: str) -> str:
         return f"{self.value:{spec}} [{self.low:{spec}}, {self.high:{spec}}]"
 

@@ -28,7 +28,7 @@ def fidelity_to_pass(answer: Answer) -> float:
 
     Without a step, only the latter shows that the circuit acted, since its start is entangled too.
     """
-    if answer.weights is None:
+    if not answer.shows_beta:
         return answer.do_nothing_fidelity
     return min(answer.do_nothing_fidelity, float(schmidt_bounds(answer)[0]))
 

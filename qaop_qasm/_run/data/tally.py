@@ -1,4 +1,4 @@
-"""Counts as arrays, and the rules that accept a shot."""
+"""Counts as arrays, with the shots that an acceptance rule accepts."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,22 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qaop_qasm._base.arrays import Floats, Integers
-from qaop_qasm._qasm.program import Roles
+from qaop_qasm._run.design.reference import AcceptanceRule
 
 _WeightT = TypeVar("_WeightT", int, float)
 
 MIN_ACCEPTED = 10
 """With fewer accepted shots than this, a circuit says nothing useful about the state."""
-
-
-def state_bits(bits: Roles) -> tuple[int, ...]:
-    """The classical bits that make up a state vector's index, least significant first."""
-    return (*bits["feature"], *bits.get("component", ()))
-
-
-def program_bits(bits: Roles) -> tuple[int, ...]:
-    """Every bit that is measured, but for the checks of checked readout."""
-    return tuple(sorted({bit for role, own in bits.items() if role != "checks" for bit in own}))
 
 
 def passing_checks(
@@ -53,8 +43,7 @@ class Tally:
     Attributes:
         table: The outcomes' bits, as from ``bit_table``.
         weights: Each outcome's count, or its probability.
-        kept: The bits that are read as the state's index.
-        required: The value that each other bit must have for a shot to be accepted.
+        kept, required: As in ``AcceptanceRule``.
     """
 
     table: Integers
@@ -76,6 +65,11 @@ class Tally:
         """The accepted weight at each index of the state."""
         return self.histogram(self.weights * self.passes)
 
+    @property
+    def accepted_weight(self) -> float:
+        """The sum of ``accepted``, which a wide state has no room for."""
+        return float(self.weights @ self.passes)
+
     def times(self, shots: float) -> "Tally":
         """The mean counts of that many shots, where the weights are probabilities."""
         return replace(self, weights=self.weights * shots)
@@ -85,14 +79,6 @@ class Tally:
         return np.bincount(self.indices, weights, 2 ** len(self.kept)).astype(float)
 
 
-def tally(outcomes: Mapping[str, float], bits: Roles) -> Tally:
-    """An iteration's outcomes, of which there must be at least one."""
-    required = dict.fromkeys(bits.get("eigenvalue", ()), 0) | dict.fromkeys(bits["flags"], 1)
-    return tally_of(outcomes, state_bits(bits), required)
-
-
-def tally_of(
-    outcomes: Mapping[str, float], kept: tuple[int, ...], required: Mapping[int, int]
-) -> Tally:
-    """Any program's outcomes, of which there must be at least one."""
-    return Tally(bit_table(outcomes), np.array(list(outcomes.values()), float), kept, required)
+def tally(outcomes: Mapping[str, float], rule: AcceptanceRule) -> Tally:
+    """A circuit's outcomes, of which there must be at least one."""
+    return Tally(bit_table(outcomes), np.array(list(outcomes.values()), float), *rule)

@@ -1,7 +1,8 @@
-"""The circuits that a run measures.
+"""The bases in which a state is measured.
 
-A few qubits get every basis that a real state needs. More get a fixed set, from which A can be
-recovered, and bases drawn by importance for the operators that the fixed set leaves out.
+A state that is to be recovered gets, on a few qubits, every basis that a real state needs. On more
+it gets a fixed set, from which A can be recovered, and bases drawn by importance for the operators
+that the fixed set leaves out. Any other state gets those of ``term_bases``.
 """
 
 from collections import Counter
@@ -11,23 +12,26 @@ from itertools import product
 import numpy as np
 
 from qaop_qasm._base.arrays import Floats, qubits_for
-from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._qasm.program import Roles
-from qaop_qasm._run.data.tally import program_bits, state_bits
 from qaop_qasm._run.design.paulis import Basis, coverage, distribution, shares_left, walsh
+from qaop_qasm._run.design.reference import ReferenceState, program_bits
 from qaop_qasm._run.design.setting import COUNTS, CalibrationSetting, StateSetting
+from qaop_qasm._run.design.term_bases import term_bases
 
 EXHAUSTIVE_QUBITS = 3
 DRAWS = 16
 NEGLIGIBLE_WEIGHT = 1e-12
 
 
-def state_settings(answer: Answer, bits: Roles, seed: int) -> list[StateSetting]:
+def state_settings(reference: ReferenceState, seed: int) -> list[StateSetting]:
     """The plain program, then the other bases that the state fidelity needs."""
-    measured = state_bits(bits)
+    measured = reference.rule.kept
+    if not reference.is_recovered:
+        chosen = term_bases(reference.state, seed)
+        return [COUNTS, *(_setting(basis, measured, n, chance) for basis, n, chance in chosen)]
     fixed = fixed_bases(len(measured))
     others = [_setting(basis, measured) for basis in fixed[1:]]
-    return [COUNTS, *others, *_drawn_settings(answer.state, fixed, measured, seed)]
+    return [COUNTS, *others, *_drawn_settings(reference.state.vector, fixed, measured, seed)]
 
 
 def calibration_settings(bits: Roles) -> list[CalibrationSetting]:

@@ -1,7 +1,7 @@
 """The kinds of circuit in a run. Each knows how it is built and what its counts are for."""
 
 from abc import ABC, abstractmethod
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Discriminator, Tag
 
@@ -10,9 +10,15 @@ from qaop_qasm._targets.compilation.compiled import CompiledProgram
 
 
 class Setting(Record, ABC):
-    """How one circuit differs from the plain program. ``name`` is unique, and a safe file name."""
+    """How one circuit differs from the plain program.
+
+    Attributes:
+        name: Unique in its experiment, and a safe file name.
+        least_format: The first folder format whose releases read this kind rightly.
+    """
 
     name: str
+    least_format: ClassVar[int] = 2
 
     @abstractmethod
     def text(self, compiled: CompiledProgram) -> str:

@@ -90,7 +90,7 @@ def poll(session: Session, step: Callable[[], None], waiting: WaitOptions) -> Ru
     while waiting.waits and (awaited := _awaited(session)) and time.monotonic() < deadline:
         pause = _FIRST_PAUSE
         # The step stays outside, because it may ask a question.
-        with working(f"Waiting for {len(awaited)} job{'s' * (len(awaited) > 1)}"):
+        with working(f"Waiting for {len(awaited)} {'jobs' if len(awaited) > 1 else 'job'}"):
             while _awaited(session) == awaited and (left := deadline - time.monotonic()) > 0:
                 reported = _report_changes(session.status(), reported)
                 time.sleep(min(pause, left))

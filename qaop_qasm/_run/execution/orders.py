@@ -67,21 +67,21 @@ def stored_orders(
     return orders
 
 
-def place(session: Session, order: Order, stretch: float | None) -> None:
+def place(session: Session, order: Order, headroom: float | None) -> None:
     """Send the jobs until one meets a fault. The caller holds the folder's lock.
 
     Args:
-        stretch: By what factor a job may exceed its estimated QPU time, if that is capped.
+        headroom: By what factor a job may exceed its estimated QPU time, if that is capped.
     """
     for position, job in enumerate(order.jobs):
         # The jobs already sent have no part in a fault, so that they are still waited for.
         with session.isolated(order.store, *(held.token for held in order.jobs[position:])):
-            _place_job(session.service(order.record), order, job, stretch)
+            _place_job(session.service(order.record), order, job, headroom)
         if session.failed(job.token):
             return
 
 
-def _place_job(target: RemoteTarget, order: Order, job: Job, stretch: float | None) -> None:
+def _place_job(target: RemoteTarget, order: Order, job: Job, headroom: float | None) -> None:
     store = order.store
     if job.replaces and job.state == "unsent" and not _is_still_needed(store, target, job):
         return
@@ -90,7 +90,7 @@ def _place_job(target: RemoteTarget, order: Order, job: Job, stretch: float | No
     if order.is_late and (calibration := snapshot_of(target)):
         write_document(store.late_calibration_file(job), calibration)
     seconds = job.estimated.qpu_seconds if job.estimated else None
-    send(store, target, job.but(ceiling=seconds * stretch if seconds and stretch else None))
+    send(store, target, job.but(ceiling=seconds * headroom if seconds and headroom else None))
 
 
 def _is_still_needed(store: TargetStore, target: RemoteTarget, replacement: Job) -> bool:

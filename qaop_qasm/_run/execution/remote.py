@@ -82,12 +82,13 @@ def _refresh(store: TargetStore, target: RemoteTarget, job: Job) -> Job:
 
 def _collect(store: TargetStore, target: RemoteTarget, job: Job) -> None:
     """Store a finished job's raw result, then its counts. Until both are, it stays ``ready``."""
-    raw, decoded = _result(store, target, job)
-    counts = {name: part for name, part in zip(store.names(job), decoded, strict=True) if part}
+    raw, counts = _result(store, target, job)
     write_document(store.results_file(job), Results(counts=counts))
     if lacking(store, job):
         reasons = list(dict.fromkeys(target.failure_reasons(raw, store.programs(job))))
-        failed = f"{len(decoded) - len(counts)} of the job's {len(decoded)} circuits failed"
+        failed = (
+            f"{len(job.circuits) - len(counts)} of the job's {len(job.circuits)} circuits failed"
+        )
         parts = [failed, *reasons[:_MOST_REASONS], "" if job.lost else job.detail]
         detail = ". ".join(dict.fromkeys(filter(None, parts)))
         store.update(job, state="failed", detail=detail, lost=False)
@@ -97,28 +98,32 @@ def _collect(store: TargetStore, target: RemoteTarget, job: Job) -> None:
     store.save(done, *(spare.but(replaced=True) for spare in successors(store, job)))
 
 
-def _result(store: TargetStore, target: RemoteTarget, job: Job) -> tuple[str, list[Counts]]:
+def _result(store: TargetStore, target: RemoteTarget, job: Job) -> tuple[str, dict[str, Counts]]:
     assert job.id is not None
     path, programs = store.raw_file(job), store.programs(job)
     saved = read_text(path) if path.exists() else None
     if saved is not None:
         with suppress(QaopError):
-            return saved, _decoded(target, job, saved, programs)
+            return saved, _decoded(store, target, job, saved, programs)
     write_atomically(path, target.download(job.id))
     raw = read_text(path)
     try:
-        return raw, _decoded(target, job, raw, programs)
+        return raw, _decoded(store, target, job, raw, programs)
     except QaopError as error:
         # The same unreadable text twice is no accident of the download.
         kind = ResultLostError if isinstance(error, ResultLostError) or raw == saved else QaopError
         raise kind(f"{error} The result is kept in {path}.") from None
 
 
-def _decoded(target: RemoteTarget, job: Job, raw: str, programs: list[str]) -> list[Counts]:
+def _decoded(
+    store: TargetStore, target: RemoteTarget, job: Job, raw: str, programs: list[str]
+) -> dict[str, Counts]:
+    """By circuit id, without the circuits that failed."""
     decoded = target.decode(raw, programs)
     if len(decoded) != len(programs):
         raise QaopError(
             f"Job {job.id} returned {len(decoded)} results for {len(programs)} circuits; "
             "fetch again."
         )
-    return decoded
+    pairs = zip(store.circuits(job), decoded, strict=True)
+    return store.checked_counts({circuit.id: counts for circuit, counts in pairs if counts})

@@ -22,11 +22,11 @@ def successors(store: TargetStore, job: Job) -> list[Job]:
 
 
 def lacking(store: TargetStore, job: Job) -> tuple[int, ...]:
-    """The job's circuits for which none of its line has counts."""
-    line = (*predecessors(store, job), job, *successors(store, job))
-    fetched = {name for member in line for name in store.results(member).counts}
-    named = zip(job.circuits, store.names(job), strict=True)
-    return tuple(position for position, name in named if name not in fetched)
+    """The job's circuits for which neither it nor a job in its place has counts."""
+    related = (*predecessors(store, job), job, *successors(store, job))
+    fetched = {key for member in related for key in store.results(member).counts}
+    own = zip(job.circuits, store.circuits(job), strict=True)
+    return tuple(position for position, circuit in own if circuit.id not in fetched)
 
 
 def needs_replacing(store: TargetStore, job: Job) -> bool:

@@ -22,7 +22,7 @@ def send(store: TargetStore, target: RemoteTarget, job: Job) -> None:
     programs, before = store.programs(job), store.jobs()
     intent = job.but(
         state="unknown",
-        detail=_doubt(target, job),
+        detail=_unknown_outcome(target, job),
         requested=job.requested or now(),
         # A token that is used again is recognised only where it first went.
         destination=job.destination or target.job_destination(),
@@ -50,7 +50,7 @@ def send(store: TargetStore, target: RemoteTarget, job: Job) -> None:
     store.save(intent.but(id=identifier, state="queued", detail=""))
 
 
-def _doubt(target: RemoteTarget, job: Job) -> str:
+def _unknown_outcome(target: RemoteTarget, job: Job) -> str:
     if target.deduplicates:
         remedy = "Repeat the qaop run command: the service ignores a request that it already has."
     else:

@@ -1,18 +1,23 @@
-"""Starts a run, or takes up one that its folder already holds.
+"""Starts a run, or takes up one that its folder already holds: plan, approve, submit.
 
-Compiling and asking the user happen outside the folder's lock. Before anything is written or
-sent the lock is taken, and if another process has changed the run meanwhile the step starts over.
+Planning and asking the user happen outside the folder's lock. Before anything is written or sent
+the lock is taken, and if another process has changed the run meanwhile it is planned again.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._base.files import write_document
-from qaop_qasm._run.execution.caps import Confirm, Consent, caps_in_force, check_caps, tightened
+from qaop_qasm._run.execution.approval import (
+    Approval,
+    Confirm,
+    Spending,
+    caps_in_force,
+    keep_lower_caps,
+    store_caps,
+)
 from qaop_qasm._run.execution.follow import poll, update_jobs
 from qaop_qasm._run.execution.orders import Order, first_orders, place, stored_orders
 from qaop_qasm._run.execution.session import Session
@@ -21,7 +26,6 @@ from qaop_qasm._run.folder.ledger import Caps, Job
 from qaop_qasm._run.folder.records import FeedbackRecord, RunRecord
 from qaop_qasm._run.folder.status import RunStatus
 from qaop_qasm._run.folder.store import (
-    CAPS,
     TargetStore,
     check_free,
     creating,
@@ -31,11 +35,16 @@ from qaop_qasm._run.folder.store import (
     run_folders,
 )
 from qaop_qasm._run.options import SpendOptions, WaitOptions
-from qaop_qasm._run.planning.cautions import cautions_on
 from qaop_qasm._run.planning.estimate import Estimate, TargetEstimate, estimate_jobs, estimate_round
 from qaop_qasm._run.planning.prepare import PreparedRun, prepare_run, write_run
 from qaop_qasm._run.planning.request import Request, check_same_run
-from qaop_qasm._run.planning.rounds import Chain, chains, feedback_record, next_start, round_request
+from qaop_qasm._run.planning.rounds import (
+    TargetRounds,
+    feedback_record,
+    next_start,
+    round_request,
+    rounds_by_target,
+)
 from qaop_qasm.protocol import RemoteTarget
 
 
@@ -46,20 +55,24 @@ def start_run(
     confirm: Confirm | bool = False,
     spending: SpendOptions | None = None,
     waiting: WaitOptions | None = None,
-    cautioned: bool = False,
 ) -> RunStatus:
     """Do whatever the run still needs. Calling it again never submits a job twice.
 
     Args:
         confirm: Whether billable jobs may be sent, or a function that decides from the estimate.
-        cautioned: Whether the caller has already given the services' warnings, as a sweep does.
 
     Raises:
         QaopError: If the run is refused. One target's fault is in the status instead.
     """
-    check_free(folder)
-    starter = _Starter(request, folder, spending or SpendOptions(), Consent(confirm), cautioned)
-    return poll(starter.session, starter.advance, waiting or WaitOptions())
+    starter = Starter(request, folder, spending or SpendOptions())
+    approval = Approval(confirm, request.targets)
+
+    def advance() -> None:
+        for plan in starter.billable_plans():
+            approval.obtain(plan.spending)
+            approval.count_sent(starter.submit(plan))
+
+    return poll(starter.session, advance, waiting or WaitOptions())
 
 
 @dataclass(frozen=True)
@@ -78,133 +91,142 @@ class _Ledger:
         return self.head, self.folders, jobs, self.caps
 
 
-class _Starter:
-    def __init__(
-        self,
-        request: Request,
-        folder: Path,
-        spending: SpendOptions,
-        consent: Consent,
-        cautioned: bool,
-    ) -> None:
-        self.request, self.folder, self.spending, self.consent = request, folder, spending, consent
-        self.to_caution = () if cautioned else request.targets
+@dataclass(frozen=True)
+class SubmissionPlan:
+    """The folders to write and the jobs to send next, if the run is still as in the ledger."""
+
+    ledger: _Ledger
+    runs: Mapping[Path, PreparedRun]
+    orders: Sequence[Order]
+    spending: Spending
+
+
+class Starter:
+    """Plans a run's next steps, and carries them out."""
+
+    def __init__(self, request: Request, folder: Path, options: SpendOptions) -> None:
+        check_free(folder)
+        self._request, self._folder, self._options = request, folder, options
         self.session = Session(folder, request.targets)
-        self.billable = any(isinstance(target, RemoteTarget) for target in request.targets)
-        self.estimated_rounds: dict[tuple[str, int], TargetEstimate] = {}
+        self._is_billable = any(isinstance(target, RemoteTarget) for target in request.targets)
+        self._estimated_rounds: dict[tuple[str, int], TargetEstimate] = {}
+        self._is_due = False
+        self.has_ended = False
 
-    def advance(self) -> None:
-        while self._step():
-            pass
+    def billable_plans(self) -> Iterator[SubmissionPlan]:
+        """Do the work that is free, and yield each plan that would send jobs.
 
-    def _step(self) -> bool:
-        """Returns whether there may be more to do at once."""
+        To go on, approve a plan and ``submit`` it. One that is not submitted ends the sequence,
+        and leaves ``has_ended`` false.
+        """
+        self._is_due = True
+        while self._is_due:
+            self._is_due = self.has_ended = False
+            if (plan := self._plan()).orders:
+                yield plan
+            else:
+                self.submit(plan)
+
+    def submit(self, plan: SubmissionPlan) -> list[Job]:
+        """Returns the jobs that it set out to send: none, if the plan has gone out of date."""
+        headroom = plan.spending.headroom() if plan.orders else None
+        if plan.runs or plan.orders:
+            with locked(self._folder):
+                if self._ledger().commitments != plan.ledger.commitments:
+                    self._is_due = True
+                    return []
+                self._write(plan)
+                for order in plan.orders:
+                    place(self.session, order, headroom)
+        # A job that fails again while this command waits is not sent a third time.
+        self._options = replace(self._options, resubmit=False)
+        simulate_pending(self.session)
+        self._is_due = any(self._due_rounds())
+        self.has_ended = not self._is_due
+        return [job for order in plan.orders for job in order.jobs]
+
+    def _plan(self) -> SubmissionPlan:
         ledger = self._take_up()
         runs = self._due_runs(ledger)
-        orders = stored_orders(self.session, ledger.jobs, resubmit=self.spending.resubmit)
+        orders = stored_orders(self.session, ledger.jobs, resubmit=self._options.resubmit)
         orders += [order for path, run in runs.items() for order in first_orders(path, run)]
-        caps = caps_in_force(self.spending, ledger.caps)
-        stretch = self._approve(orders, runs, ledger, caps) if orders else None
-        if runs or orders:
-            with locked(self.folder):
-                if self._ledger().commitments != ledger.commitments:
-                    return True
-                self._write(runs, ledger)
-                if orders and caps != ledger.caps:
-                    write_document(self.folder / CAPS, caps)
-                for order in orders:
-                    place(self.session, order, stretch)
-                    self.consent.use(order.jobs)
-        # A job that fails again while this command waits is not sent a third time.
-        self.spending = replace(self.spending, resubmit=False)
-        simulate_pending(self.session)
-        return any(self._due_chains())
+        rows = [estimate_jobs(each.record, each.jobs, self._round_of(each)) for each in orders]
+        if orders:
+            rows += self._later_rounds(runs, is_new=ledger.head is None)
+        repeated = {job.token for order in orders for job in order.jobs}
+        spending = Spending(
+            estimate=Estimate(targets=tuple(rows), seed=self._request.seed),
+            earlier=[job for _, job in ledger.jobs if job.chargeable and job.token not in repeated],
+            caps=caps_in_force(self._options, ledger.caps),
+            costs=[(row.target, row.cost) for row in rows],
+        )
+        return SubmissionPlan(ledger, runs, orders, spending)
 
     def _take_up(self) -> _Ledger:
-        if (head := find_head(self.folder)) is None:
+        if (head := find_head(self._folder)) is None:
             return _Ledger()
-        check_same_run(self.request, head, self.folder)
-        if self.request.seed != head.seed:
-            self.request, self.estimated_rounds = replace(self.request, seed=head.seed), {}
+        check_same_run(self._request, head, self._folder)
+        if self._request.seed != head.seed:
+            self._request, self._estimated_rounds = replace(self._request, seed=head.seed), {}
         update_jobs(self.session, download=True)
-        with locked(self.folder):
-            self._keep_lower_caps()
+        with locked(self._folder):
+            if self._is_billable:
+                keep_lower_caps(self._folder, self._options)
             return self._ledger()
 
-    def _keep_lower_caps(self) -> None:
-        """A lower cap must bind later commands even if this one sends nothing."""
-        stored = read_caps(self.folder)
-        if self.billable and (caps := tightened(self.spending, stored)) != stored:
-            write_document(self.folder / CAPS, caps)
-
     def _ledger(self) -> _Ledger:
-        if (head := find_head(self.folder)) is None:
+        if (head := find_head(self._folder)) is None:
             return _Ledger()
         jobs = self.session.remote_jobs()
-        return _Ledger(head, run_folders(self.folder), jobs, read_caps(self.folder))
+        return _Ledger(head, run_folders(self._folder), jobs, read_caps(self._folder))
 
     def _due_runs(self, ledger: _Ledger) -> dict[Path, PreparedRun]:
-        if not self.request.options.feedback:
+        if not self._request.options.feedback:
             if ledger.head:
                 return {}
-            return {self.folder: prepare_run(self.request, forecast=self.billable)}
+            return {self._folder: prepare_run(self._request, predict=self._is_billable)}
         runs = {}
-        for chain in self._due_chains():
+        for rounds in self._due_rounds():
             # A round that another process began after the ledger was read fails the later check.
-            if chain.latest is None:
-                runs[chain.next_folder] = self._next_round(chain)
+            if rounds.latest is None:
+                runs[rounds.next_folder] = self._next_round(rounds)
             else:
-                with self.session.isolated(chain.latest, chain.target.name):
-                    runs[chain.next_folder] = self._next_round(chain)
+                with self.session.isolated(rounds.latest, rounds.target.name):
+                    runs[rounds.next_folder] = self._next_round(rounds)
         return runs
 
-    def _due_chains(self) -> Iterator[Chain]:
-        for chain in chains(self.request, self.folder):
-            if chain.can_go_on and not self.session.failed(chain.target.name):
-                yield chain
+    def _due_rounds(self) -> Iterator[TargetRounds]:
+        for rounds in rounds_by_target(self._request, self._folder):
+            if rounds.can_go_on and not self.session.failed(rounds.target.name):
+                yield rounds
 
-    def _next_round(self, chain: Chain) -> PreparedRun:
-        start = next_start(self.request, chain.latest) if chain.latest else None
-        asked = round_request(self.request, chain.target, chain.started + 1, start)
-        return prepare_run(*asked, forecast=isinstance(chain.target, RemoteTarget))
+    def _next_round(self, rounds: TargetRounds) -> PreparedRun:
+        start = next_start(self._request, rounds.latest) if rounds.latest else None
+        asked = round_request(self._request, rounds.target, rounds.started + 1, start)
+        return prepare_run(asked, predict=isinstance(rounds.target, RemoteTarget))
 
-    def _approve(
-        self, orders: Sequence[Order], runs: Mapping[Path, PreparedRun], ledger: _Ledger, caps: Caps
-    ) -> float | None:
-        rows = [
-            estimate_jobs(order.record, order.jobs, self._round_of(order.store)) for order in orders
-        ]
-        rows += self._later_rounds(runs, is_new=ledger.head is None)
-        estimate = Estimate(targets=tuple(rows), seed=self.request.seed)
-        repeated = {job.token for order in orders for job in order.jobs}
-        earlier = [job for _, job in ledger.jobs if job.chargeable and job.token not in repeated]
-        stretch = check_caps(estimate, earlier, caps)
-        cautions = partial(cautions_on, self.to_caution, [(row.target, row.cost) for row in rows])
-        self.consent.obtain(estimate.model_copy(update={"headroom": stretch}), cautions)
-        return stretch
+    def _round_of(self, order: Order) -> int | None:
+        return int(order.store.run_folder.name) if self._request.options.feedback else None
 
-    def _round_of(self, store: TargetStore) -> int | None:
-        return int(store.run_folder.name) if self.request.options.feedback else None
-
-    def _later_rounds(
-        self, runs: Mapping[Path, PreparedRun], *, is_new: bool
-    ) -> Iterator[TargetEstimate]:
-        for chain in chains(self.request, self.folder):
-            if not isinstance(chain.target, RemoteTarget):
+    def _later_rounds(self, due: Iterable[Path], *, is_new: bool) -> Iterator[TargetEstimate]:
+        for rounds in rounds_by_target(self._request, self._folder):
+            if not isinstance(rounds.target, RemoteTarget):
                 continue
-            first = chain.started + (2 if chain.next_folder in runs else 1)
+            first = rounds.started + (2 if rounds.next_folder in due else 1)
             # Once a run is under way, a device that is down must not hold up the others.
             with suppress(*(() if is_new else (QaopError,))):
-                for number in range(first, chain.rounds + 1):
-                    key = chain.target.name, number
-                    if key not in self.estimated_rounds:
-                        row = estimate_round(self.request, chain.target, number)
-                        self.estimated_rounds[key] = row
-                    yield self.estimated_rounds[key]
+                for number in range(first, rounds.total + 1):
+                    key = rounds.target.name, number
+                    if key not in self._estimated_rounds:
+                        row = estimate_round(self._request, rounds.target, number)
+                        self._estimated_rounds[key] = row
+                    yield self._estimated_rounds[key]
 
-    def _write(self, runs: Mapping[Path, PreparedRun], ledger: _Ledger) -> None:
-        if ledger.head is None and self.request.options.feedback:
-            with creating(self.folder, feedback_record(self.request)):
+    def _write(self, plan: SubmissionPlan) -> None:
+        if plan.ledger.head is None and self._request.options.feedback:
+            with creating(self._folder, feedback_record(self._request, plan.runs.values())):
                 pass
-        for path, run in runs.items():
+        for path, run in plan.runs.items():
             write_run(run, path)
+        if plan.orders:
+            store_caps(self._folder, plan.spending.caps)

@@ -11,6 +11,8 @@ from qaop_qasm.protocol import Cost
 
 Stage = Literal["unsent", "unknown", "queued", "running", "ready", "done", "failed", "cancelled"]
 
+COST_ROUNDING = 1e-9
+
 
 class Job(Record):
     """One request, or one local simulation.
@@ -76,6 +78,10 @@ class Caps(Document):
 
     dollars: float | None = None
     qpu_seconds: float | None = None
+
+    def cover(self, cost: Cost) -> bool:
+        limits = ((dollars_at_most(cost), self.dollars), (cost.qpu_seconds, self.qpu_seconds))
+        return all(cap is None or (amount or 0) <= cap + COST_ROUNDING for amount, cap in limits)
 
 
 def job_token(hex_digits: str) -> str:

@@ -1,17 +1,24 @@
 """Reads a run folder, offline and without changing it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._problem.store import read_problem
-from qaop_qasm._run.design.setting import COUNTS
+from qaop_qasm._run.data.counts import Probabilities, by_experiment, summed
 from qaop_qasm._run.folder.ledger import Stage, total_cost
-from qaop_qasm._run.folder.records import Round, RunRecord
-from qaop_qasm._run.folder.results import CircuitResult, Feedback, StoredRun, TargetResult
+from qaop_qasm._run.folder.records import ExperimentRecord, Round, RunRecord
+from qaop_qasm._run.folder.results import Feedback, StoredRun, TargetResult
 from qaop_qasm._run.folder.status import leading_job
-from qaop_qasm._run.folder.store import PORTABLE, TargetStore, read_head, read_text, run_folders
+from qaop_qasm._run.folder.store import (
+    TargetStore,
+    portable_file,
+    read_head,
+    read_text,
+    run_folders,
+)
 from qaop_qasm.protocol import JobState
 
 _STATES: dict[Stage, tuple[JobState, str]] = {
@@ -27,72 +34,91 @@ _STATES: dict[Stage, tuple[JobState, str]] = {
 
 
 def read_runs(folder: Path) -> tuple[StoredRun, ...]:
-    """The one run of an ordinary folder, or the rounds of feedback so far, chain by chain."""
-    return tuple(read_run(path) for path in run_folders(folder))
+    """Each program of an ordinary folder, or the rounds of feedback so far, chain by chain."""
+    return tuple(run for path in run_folders(folder) for run in _read_programs(path))
 
 
 def read_run(folder: Path) -> StoredRun:
+    """The run in a folder that holds one program."""
+    (run,) = _read_programs(folder)
+    return run
+
+
+def _read_programs(folder: Path) -> Iterator[StoredRun]:
     record = read_head(folder)
     if not isinstance(record, RunRecord):
         raise QaopError(f"{folder} holds several rounds of feedback. Name one under its rounds/.")
     problem = read_problem(folder) if record.command.problem else None
-    ideal, shots = (
-        _ideal(TargetStore(folder, record.reference)) if record.reference else (None, None)
-    )
-    return StoredRun(
-        folder=folder,
-        created=record.created,
-        program=record.command.program,
-        portable_text=read_text(folder / PORTABLE),
-        problem=problem,
-        options=record.command.circuit_options,
-        ideal=ideal,
-        ideal_shots=shots,
-        seed=record.seed,
-        versions=record.versions,
-        results=tuple(read_target(TargetStore(folder, name)) for name in record.targets),
-        feedback=_feedback(record.round, problem) if record.round and problem else None,
-    )
+    stores = {
+        name: TargetStore(folder, name) for name in (*record.targets, record.reference) if name
+    }
+    found = {name: _read_target(store) for name, store in stores.items()}
+
+    def results_of(program: str, target: str) -> list[TargetResult]:
+        return [own for name, own in found[target] if name == program or not record.programs]
+
+    for program in record.programs or (record.command.program,):
+        ideal, shots = None, None
+        if record.reference and (exact := results_of(program, record.reference)):
+            ideal, shots = _ideal(stores[record.reference], exact[0])
+        records = (stores[name].record for name in record.targets)
+        yield StoredRun(
+            folder=folder,
+            created=record.created,
+            program=program,
+            portable_text=read_text(portable_file(folder, record, program)),
+            problem=problem,
+            options=record.command.circuit_options,
+            ideal=ideal,
+            ideal_shots=shots,
+            seed=record.seed,
+            versions=record.versions,
+            results=tuple(own for name in record.targets for own in results_of(program, name)),
+            feedback=_feedback(record.round, problem) if record.round and problem else None,
+            left_out={r.name: r.left_out[program] for r in records if program in r.left_out},
+        )
 
 
-def read_target(store: TargetStore) -> TargetResult:
-    record, jobs, results = store.record, store.jobs(), store.merged_results()
+def _read_target(store: TargetStore) -> list[tuple[str, TargetResult]]:
+    """Each experiment's program and result."""
+    record, jobs, counts = store.record, store.jobs(), by_experiment(store.fetched())
     leading = leading_job(jobs)
     state, remark = _STATES[leading.state]
-    return TargetResult(
-        target=record.name,
-        kind=record.kind,
-        twin_of=record.twin_of,
-        state=state,
-        detail=f"{leading.detail} {remark}".strip(),
-        text=read_text(store.compiled_file),
-        layout=record.layout,
-        bits=record.bits,
-        resources=record.resources,
-        prediction=record.prediction,
-        device=record.device,
-        checked=record.checked,
-        fidelity_by_errors=record.forecast.fidelity_by_errors,
-        circuits=tuple(
-            CircuitResult(
-                setting=circuit.setting,
-                shots=circuit.shots or record.shots,
-                counts=results.counts.get(circuit.setting.name),
-                probabilities=results.probabilities.get(circuit.setting.name),
-            )
-            for circuit in record.circuits
-        ),
-        jobs=tuple(job.id for job in jobs if job.id),
-        estimated=total_cost(job.estimated for job in jobs if job.chargeable),
-        billed=total_cost(job.billed for job in jobs),
-    )
+
+    def result(experiment: ExperimentRecord) -> TargetResult:
+        return TargetResult(
+            target=record.name,
+            kind=record.kind,
+            twin_of=record.twin_of,
+            state=state,
+            detail=f"{leading.detail} {remark}".strip(),
+            text=read_text(store.compiled_file(experiment)),
+            layout=experiment.layout,
+            bits=experiment.bits,
+            resources=experiment.resources,
+            prediction=experiment.prediction,
+            device=record.device,
+            checked=experiment.checked,
+            fidelity_by_errors=experiment.forecast.fidelity_by_errors,
+            parameters=experiment.parameters,
+            replicate=experiment.replicate,
+            circuits=tuple(counts[experiment.program, experiment.replicate]),
+            jobs=tuple(job.id for job in jobs if job.id),
+            estimated=total_cost(job.estimated for job in jobs if job.chargeable),
+            billed=total_cost(job.billed for job in jobs),
+        )
+
+    return [(experiment.program, result(experiment)) for experiment in record.experiments]
 
 
-def _ideal(reference: TargetStore) -> tuple[dict[str, float] | None, int | None]:
-    results = reference.results(reference.jobs()[0])
-    if shots := sum(results.ideal_sample.values()):
-        return {outcome: count / shots for outcome, count in results.ideal_sample.items()}, shots
-    return results.probabilities.get(COUNTS.name), None
+def _ideal(store: TargetStore, result: TargetResult) -> tuple[Probabilities | None, int | None]:
+    """The reference's exact distribution; or its estimate, with the shots that it took."""
+    if exact := result.counts.plain.probabilities:
+        return exact, None
+    sample = summed({"ideal": store.results(job).ideal_sample} for job in store.jobs())["ideal"]
+    if shots := sum(sample.values()):
+        return {outcome: count / shots for outcome, count in sample.items()}, shots
+    return None, None
 
 
 def _feedback(place: Round, problem: Problem) -> Feedback:

@@ -1,25 +1,45 @@
 """The JSON files of a run folder. Later releases must read them, so fields are only ever added."""
 
 from datetime import UTC, datetime
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field, NonNegativeInt, PositiveInt
+from pydantic import (
+    Field,
+    JsonValue,
+    NonNegativeInt,
+    PositiveInt,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+    model_validator,
+)
 
 from qaop_qasm._base.files import Document, FolderDocument, Record
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._qasm.program import Prediction
 from qaop_qasm._qasm.resources import Resources
-from qaop_qasm._run.design.setting import AnySetting
+from qaop_qasm._run.design.circuits import Part
+from qaop_qasm._run.design.reference import program_bits
 from qaop_qasm._run.options import Shots
 from qaop_qasm.protocol import Cost, Device, Kind, TargetOptions
 
 FolderName = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_-]*$")]
+FileStem = Annotated[str, Field(pattern=r"^\w[\w.-]*$")]
+
+SINGLE = "program"
+"""The name of the experiment in a ``target.json`` that has only one, and so does not name it."""
+
+
+class RunDocument(FolderDocument):
+    """A file of a run folder. It is written in the lowest format that is read rightly."""
+
+    format: int = 3
 
 
 class Command(Record):
     """All that makes two commands the same run, but for the seed.
 
     Attributes:
+        program: A module, a file, ``all``, or several modules with commas between them.
         problem: The problem's fingerprint.
         text: The hash of the program, if it came from a file.
         targets: The names that the user asked for, sorted.
@@ -35,9 +55,10 @@ class Command(Record):
     counts_only: bool
     feedback: bool
     checked_readout: bool = False
+    state_fidelity: bool = False
 
 
-class Head(FolderDocument):
+class Head(RunDocument):
     """What run.json and feedback.json share."""
 
     command: Command
@@ -58,12 +79,14 @@ class RunRecord(Head):
     Attributes:
         targets: The folders under targets/, with those that the user asked for first.
         reference: The folder whose exact probabilities are the program's ideal distribution.
+        programs: Where the command names several, those that some target runs.
     """
 
     versions: dict[str, str]
     targets: tuple[FolderName, ...]
     reference: FolderName | None = None
     round: Round | None = None
+    programs: tuple[FileStem, ...] = ()
 
 
 class FeedbackRecord(Head):
@@ -73,7 +96,7 @@ class FeedbackRecord(Head):
     chains: dict[str, FolderName]
 
 
-class Offer(Record):
+class PricedShots(Record):
     """Another number of shots, its price, and its chance of ``demonstrated``."""
 
     shots: int
@@ -81,8 +104,8 @@ class Offer(Record):
     chance: float
 
 
-class Forecast(Record):
-    """What the target's model predicts. The pessimistic figures are at twice its errors.
+class NoisyPrediction(Record):
+    """What the target's noise model predicts. The pessimistic figures are at twice its errors.
 
     Attributes:
         fidelity_to_pass: What the finding needs; None if there can be no finding.
@@ -101,29 +124,54 @@ class Forecast(Record):
     chance: float | None = None
     pessimistic_chance: float | None = None
     endless_chance: float | None = None
-    auto: Offer | None = None
-    offers: tuple[Offer, ...] = ()
+    auto: PricedShots | None = None
+    offers: tuple[PricedShots, ...] = ()
     fidelity_by_errors: dict[int, float] = {}
 
 
-class StoredCircuit(Record):
-    """A setting, and the hash of the exact program that measures it.
+class ExperimentRecord(Record):
+    """One program as it was compiled for one set of a target's qubits.
 
     Attributes:
-        shots: None in format 1, where every circuit has the target's.
+        prediction, forecast: Without noise, and under the target's noise model.
+        checked: Under checked readout, each bit of the role ``checks`` and the bit that it copies.
+        parameters: Those from which a module's model is rebuilt.
     """
 
-    setting: AnySetting
+    program: str
+    replicate: int = 0
+    layout: dict[str, tuple[int, ...]]
+    bits: dict[str, tuple[int, ...]]
+    resources: Resources
+    prediction: Prediction | None
+    forecast: NoisyPrediction
+    checked: dict[int, int] = {}
+    parameters: dict[str, JsonValue] | None = None
+
+
+class StoredCircuit(Record):
+    """A circuit of the design, with the hash of its exact text.
+
+    Attributes:
+        width: Its number of classical bits, where counts of any other width are to be refused.
+    """
+
+    id: FileStem
+    parts: tuple[Part, ...]
     sha256: str
-    shots: int | None = None
+    shots: int
+    width: int | None = None
 
 
-class TargetRecord(FolderDocument):
+class TargetRecord(RunDocument):
     """target.json, which never changes. ``remote`` targets are the ones that charge.
+
+    A single experiment is stored as formats 1 and 2 have it: its keys stand at the top, and each
+    circuit has a ``setting`` in place of an id and parts.
 
     Attributes:
         shots: Of the plain program.
-        checked: Under checked readout, each bit of the role ``checks`` and the bit that it copies.
+        left_out: The programs that the target cannot run, each with the reason.
     """
 
     name: str
@@ -133,26 +181,92 @@ class TargetRecord(FolderDocument):
     options: TargetOptions
     seed: int
     shots: int
-    layout: dict[str, tuple[int, ...]]
-    bits: dict[str, tuple[int, ...]]
-    resources: Resources
-    prediction: Prediction | None
-    forecast: Forecast
+    experiments: tuple[ExperimentRecord, ...] = Field(min_length=1)
     circuits: tuple[StoredCircuit, ...]
     device: Device
-    checked: dict[int, int] = {}
+    left_out: dict[str, str] = {}
+
+    @property
+    def is_single(self) -> bool:
+        """Whether there is one experiment, and a circuit for each of its settings and no more."""
+        plain = (
+            [part.setting.name for part in circuit.parts] == [circuit.id] and not circuit.width
+            for circuit in self.circuits
+        )
+        return len(self.experiments) == 1 and not self.left_out and all(plain)
+
+    def experiment_of(self, part: Part) -> ExperimentRecord:
+        key = part.experiment, part.replicate
+        return next(each for each in self.experiments if (each.program, each.replicate) == key)
+
+    def least_width(self, circuit: StoredCircuit) -> int:
+        """The classical bits that the circuit's parts read."""
+        last = 0
+        for part in circuit.parts:
+            own = self.experiment_of(part)
+            last = max(last, *(part.bits or (0, *program_bits(own.bits), *own.checked)))
+        return last + 1
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_single(cls, fields: Any) -> Any:
+        circuits = fields.get("circuits") if isinstance(fields, dict) else None
+        if not isinstance(circuits, list) or "experiments" in fields:
+            return fields
+        own = {key: fields[key] for key in ExperimentRecord.model_fields if key in fields}
+        return fields | {
+            "experiments": [own | {"program": SINGLE}],
+            "circuits": [_with_one_part(circuit, fields.get("shots")) for circuit in circuits],
+        }
+
+    @model_validator(mode="after")
+    def _has_each_parts_experiment(self) -> "TargetRecord":
+        known = {(each.program, each.replicate) for each in self.experiments}
+        used = {(part.experiment, part.replicate) for c in self.circuits for part in c.parts}
+        if known != used:
+            raise ValueError("its circuits are not those of its experiments")
+        return self
+
+    @model_serializer(mode="wrap")
+    def _as_single(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        fields: dict[str, Any] = serialize(self)
+        if not self.is_single:
+            return fields
+        (own,) = fields.pop("experiments")
+        del own["program"], own["replicate"], fields["left_out"]
+        circuits = [
+            {
+                "setting": each["parts"][0]["setting"],
+                "sha256": each["sha256"],
+                "shots": each["shots"],
+            }
+            for each in fields["circuits"]
+        ]
+        return {**fields, **own, "circuits": circuits}
+
+
+def _with_one_part(circuit: Any, shots: object) -> object:
+    """In format 1 every circuit has the target's shots."""
+    if not isinstance(circuit, dict) or not isinstance(setting := circuit.get("setting"), dict):
+        return circuit
+    part = {"experiment": SINGLE, "setting": setting}
+    own = {"id": setting.get("name"), "parts": [part], "shots": circuit.get("shots") or shots}
+    return circuit | own
 
 
 class Results(Document):
-    """One job's file under results/, keyed by the settings' names.
+    """One job's file under results/, keyed by the circuits' ids.
 
     Attributes:
+        probabilities: A simulator's exact distribution of a circuit that has one part.
+        marginals: The same for each part of a circuit that has several.
         ideal_sample: More shots of the plain program, from a reference with no exact result.
     """
 
     counts: dict[str, dict[str, NonNegativeInt]]
     probabilities: dict[str, dict[str, float]] = {}
     ideal_sample: dict[str, NonNegativeInt] = {}
+    marginals: dict[str, list[dict[str, float]]] = {}
 
 
 def now() -> str:

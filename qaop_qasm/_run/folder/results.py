@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+
+from pydantic import JsonValue
 
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.forms.answer import Answer
@@ -10,34 +13,20 @@ from qaop_qasm._circuits.forms.registry import form_named
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.program import Prediction, Roles
 from qaop_qasm._qasm.resources import Resources
-from qaop_qasm._run.design.setting import Setting
-from qaop_qasm.protocol import Cost, Counts, Device, JobState, Kind
-
-
-@dataclass(frozen=True, kw_only=True)
-class CircuitResult:
-    """One circuit's outcome. ``counts`` is None until some of its shots have been fetched.
-
-    Attributes:
-        shots: How many were asked for; the counts hold fewer while a split run is unfinished.
-        probabilities: The exact distribution, which only a local simulator can give.
-    """
-
-    setting: Setting
-    shots: int
-    counts: Counts | None
-    probabilities: Mapping[str, float] | None = None
+from qaop_qasm._run.data.counts import ExperimentCounts, SettingCounts
+from qaop_qasm.protocol import Cost, Device, JobState, Kind
 
 
 @dataclass(frozen=True, kw_only=True)
 class TargetResult:
-    """Everything that one target returned.
+    """Everything that one target returned for one experiment.
 
     Attributes:
         twin_of: The device for which this simulator was added, if the user did not ask for it.
         text: The compiled program, measured in the computational basis.
         detail: Why it failed, or what it is waiting for.
-        checked, fidelity_by_errors: As in the target's record and its forecast.
+        checked, parameters, replicate, fidelity_by_errors: As in the experiment's record.
+        jobs, estimated, billed: Of the whole target, whose experiments share them.
     """
 
     target: str
@@ -51,12 +40,19 @@ class TargetResult:
     resources: Resources
     prediction: Prediction | None
     device: Device = field(repr=False)
-    circuits: tuple[CircuitResult, ...] = field(repr=False)
+    circuits: tuple[SettingCounts, ...] = field(repr=False)
     jobs: tuple[str, ...]
     estimated: Cost | None
     billed: Cost | None
     checked: Mapping[int, int] = field(default_factory=dict)
     fidelity_by_errors: Mapping[int, float] = field(default_factory=dict)
+    parameters: Mapping[str, JsonValue] | None = None
+    replicate: int = 0
+
+    @cached_property
+    def counts(self) -> ExperimentCounts:
+        progress = f"(state: {self.state}). {self.detail}"
+        return ExperimentCounts(self.circuits, self.checked, progress)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +71,7 @@ class Feedback:
 
 @dataclass(frozen=True, kw_only=True)
 class StoredRun:
-    """A run folder as it stood when it was read.
+    """One program of a run folder, as it stood when it was read.
 
     Attributes:
         program: The module's name, or the file name of a user's own program.
@@ -83,6 +79,7 @@ class StoredRun:
         ideal: For any program but ``iteration``, its noiseless distribution.
         ideal_shots: How many shots ``ideal`` was estimated from; None if it is exact.
         feedback: For a round of feedback, whose chain belongs to the first of ``results``.
+        left_out: The targets that could not run this program, each with the reason.
     """
 
     folder: Path
@@ -97,6 +94,7 @@ class StoredRun:
     results: tuple[TargetResult, ...] = field(repr=False)
     feedback: Feedback | None = None
     ideal_shots: int | None = None
+    left_out: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def answer(self) -> Answer | None:

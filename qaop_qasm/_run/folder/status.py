@@ -117,7 +117,9 @@ def _status(store: TargetStore, number: int | None, troubles: Troubles) -> Targe
         error=troubles.get(store.path),
         in_flight=any(job.in_flight for job in jobs),
         shots=sum(job.shots * len(job.circuits) for job in jobs if job.replaces is None),
-        shots_fetched=sum(sum(c.values()) for c in store.merged_results().counts.values()),
+        shots_fetched=sum(
+            sum(c.values()) for job in jobs for c in store.results(job).counts.values()
+        ),
         jobs=tuple(job.id for job in jobs if job.id),
         billed=total_cost(job.billed for job in jobs),
     )

@@ -2,8 +2,7 @@
 
 import os
 import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,18 +13,36 @@ from filelock import FileLock, Timeout
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import read_document, sha256, write_atomically, write_document
 from qaop_qasm._base.progress import working
+from qaop_qasm._run.data.counts import CircuitCounts, summed, validated
 from qaop_qasm._run.folder.ledger import Caps, Job, Jobs
-from qaop_qasm._run.folder.records import FeedbackRecord, Results, RunRecord, TargetRecord
+from qaop_qasm._run.folder.records import (
+    ExperimentRecord,
+    FeedbackRecord,
+    Results,
+    RunRecord,
+    StoredCircuit,
+    TargetRecord,
+)
+from qaop_qasm.protocol import Counts
 
 RUN = "run.json"
 FEEDBACK = "feedback.json"
 SWEEP = "sweep.json"
 POINTS = Path("points")
 CAPS = "caps.json"
-PORTABLE = "portable.qasm"
+_PORTABLE = "portable"
 _UNFINISHED = ".qaop-unfinished"
 _LOCK = ".qaop-lock"
-_ENTRIES = (RUN, FEEDBACK, CAPS, PORTABLE, "problem.json", "problem.npz", "targets", "rounds")
+_ENTRIES = (
+    RUN,
+    FEEDBACK,
+    CAPS,
+    "portable.qasm",
+    "problem.json",
+    "problem.npz",
+    "targets",
+    "rounds",
+)
 _LOCK_SECONDS = 900
 
 
@@ -44,9 +61,11 @@ class TargetStore:
     def record_file(self) -> Path:
         return self.path / "target.json"
 
-    @property
-    def compiled_file(self) -> Path:
-        return self.path / "compiled.qasm"
+    def compiled_file(self, experiment: ExperimentRecord) -> Path:
+        if len(self.record.experiments) == 1:
+            return self.path / "compiled.qasm"
+        copy = f"-{experiment.replicate + 1}" if experiment.replicate else ""
+        return self.path / "compiled" / f"{folder_name(experiment.program, ())}{copy}.qasm"
 
     @property
     def calibration_file(self) -> Path:
@@ -55,8 +74,8 @@ class TargetStore:
     def late_calibration_file(self, job: Job) -> Path:
         return self.path / "calibrations" / f"{job.number}.json"
 
-    def circuit_file(self, setting_name: str) -> Path:
-        return self.path / "circuits" / f"{setting_name}.qasm"
+    def circuit_file(self, circuit_id: str) -> Path:
+        return self.path / "circuits" / f"{circuit_id}.qasm"
 
     def raw_file(self, job: Job) -> Path:
         return self.path / "raw" / f"{job.number}.json"
@@ -88,16 +107,14 @@ class TargetStore:
             self.save(changed)
         return changed
 
-    def names(self, job: Job) -> list[str]:
-        """The names of the settings that a job measures."""
-        return [self.record.circuits[position].setting.name for position in job.circuits]
+    def circuits(self, job: Job) -> list[StoredCircuit]:
+        return [self.record.circuits[position] for position in job.circuits]
 
     def programs(self, job: Job) -> list[str]:
         """A job's texts, exactly as they were when the run was made."""
         texts = []
-        for position in job.circuits:
-            circuit = self.record.circuits[position]
-            texts.append(read_text(path := self.circuit_file(circuit.setting.name)))
+        for circuit in self.circuits(job):
+            texts.append(read_text(path := self.circuit_file(circuit.id)))
             if sha256(texts[-1]) != circuit.sha256:
                 raise QaopError(f"{path} was changed after the run was made. Restore it.")
         return texts
@@ -108,16 +125,37 @@ class TargetStore:
             return read_document(path, Results)
         return Results(counts={})
 
-    def merged_results(self) -> Results:
-        """The counts of all jobs, added up circuit by circuit."""
-        counts: dict[str, Counter[str]] = {}
-        probabilities: dict[str, dict[str, float]] = {}
-        for job in self.jobs():
-            results = self.results(job)
-            probabilities |= results.probabilities
-            for name, part in results.counts.items():
-                counts.setdefault(name, Counter()).update(part)
-        return Results(counts={n: dict(c) for n, c in counts.items()}, probabilities=probabilities)
+    def checked_counts(self, counts: Mapping[str, Mapping[str, int]]) -> dict[str, Counts]:
+        """Counts by circuit id, from whatever source, if they can be those of these circuits."""
+        record, checked = self.record, {}
+        circuits = {circuit.id: circuit for circuit in record.circuits}
+        for identifier, own in counts.items():
+            try:
+                if (circuit := circuits.get(identifier)) is None:
+                    raise QaopError("there is no such circuit")
+                width = circuit.width or record.least_width(circuit)
+                checked[identifier] = validated(own, width, exact=bool(circuit.width))
+            except QaopError as error:
+                raise QaopError(
+                    f"The counts of {record.name} in {self.run_folder} do not fit its program: "
+                    f"for {identifier!r}, {error}."
+                ) from None
+        return checked
+
+    def fetched(self) -> list[CircuitCounts]:
+        """What all the jobs have returned, added up circuit by circuit."""
+        results = [self.results(job) for job in self.jobs()]
+        try:
+            counts = self.checked_counts(summed(each.counts for each in results))
+        except QaopError as error:
+            raise QaopError(f"{error} Restore the folder from a copy.") from None
+        exact: dict[str, list[dict[str, float]]] = {}
+        for each in results:
+            exact |= {key: [table] for key, table in each.probabilities.items()} | each.marginals
+        return [
+            CircuitCounts(each.parts, each.shots, counts.get(each.id), exact.get(each.id))
+            for each in self.record.circuits
+        ]
 
 
 def read_text(path: Path) -> str:
@@ -158,6 +196,10 @@ def read_head(folder: Path) -> RunRecord | FeedbackRecord:
     return head
 
 
+def portable_file(folder: Path, record: RunRecord, program: str) -> Path:
+    return folder / (f"{_PORTABLE}/{program}.qasm" if record.programs else f"{_PORTABLE}.qasm")
+
+
 def read_caps(folder: Path) -> Caps:
     return read_document(folder / CAPS, Caps) if (folder / CAPS).exists() else Caps()
 
@@ -192,11 +234,11 @@ def target_stores(folder: Path) -> list[TargetStore]:
     return stores
 
 
-def check_free(folder: Path) -> None:
+def check_free(folder: Path, *also: str) -> None:
     """Refuse a folder in which a new run would overwrite anything that is not its own."""
     if os.path.lexists(folder) and not os.path.isdir(folder):  # noqa: PTH112 (never raises)
         raise QaopError(f"{folder} is not a folder. Choose another with -o.")
-    clashes = [name for name in _ENTRIES if os.path.lexists(folder / name)]
+    clashes = [name for name in (*_ENTRIES, *also) if os.path.lexists(folder / name)]
     # In this order, because another process removes the marker only after it writes the head.
     if clashes and not (folder / _UNFINISHED).exists() and find_head(folder) is None:
         raise QaopError(
@@ -208,7 +250,7 @@ def check_free(folder: Path) -> None:
 @contextmanager
 def creating(folder: Path, head: RunRecord | FeedbackRecord) -> Iterator[None]:
     """Write the head after the files of the block, so that a run exists whole or not at all."""
-    check_free(folder)
+    check_free(folder, *([_PORTABLE] if isinstance(head, RunRecord) and head.programs else []))
     write_atomically(folder / _UNFINISHED, "")
     yield
     write_document(folder / (RUN if isinstance(head, RunRecord) else FEEDBACK), head)

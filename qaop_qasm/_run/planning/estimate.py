@@ -8,13 +8,15 @@ from pydantic import Field, computed_field
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import Record
 from qaop_qasm._base.progress import working
-from qaop_qasm._run.analysis.prediction import is_mostly_errors
-from qaop_qasm._run.folder.ledger import Job, dollars_at_most, total_cost
-from qaop_qasm._run.folder.records import Forecast, Offer, TargetRecord
+from qaop_qasm._run.analysis.criteria import acceptance_criterion
+from qaop_qasm._run.analysis.interval import Interval
+from qaop_qasm._run.folder.ledger import Caps, Job, total_cost
+from qaop_qasm._run.folder.records import NoisyPrediction, PricedShots, TargetRecord
 from qaop_qasm._run.folder.status import TargetInRound
 from qaop_qasm._run.planning.amounts import chance_text, dollars_text
 from qaop_qasm._run.planning.cautions import cautions_on
-from qaop_qasm._run.planning.prepare import PreparedTarget, checked_fidelity, prepare_targets
+from qaop_qasm._run.planning.groups import checked_fidelity
+from qaop_qasm._run.planning.prepare import PreparedTarget, prepare_targets
 from qaop_qasm._run.planning.request import Request
 from qaop_qasm._run.planning.rounds import round_count, round_request
 from qaop_qasm.protocol import Cost, Target
@@ -60,9 +62,9 @@ class TargetEstimate(TargetInRound):
     pessimistic_fidelity: float | None = None
     chance: float | None = None
     pessimistic_chance: float | None = None
-    auto: Offer | None = None
+    auto: PricedShots | None = None
     checked_fidelity: float | None = None
-    forecast: Forecast = Field(default=Forecast(), exclude=True, repr=False)
+    forecast: NoisyPrediction = Field(default=NoisyPrediction(), exclude=True, repr=False)
 
     @property
     def is_priced(self) -> bool:
@@ -100,27 +102,32 @@ class Estimate(Record):
         return [*found.values(), *_warnings_on_the_total(self), *self.cautions]
 
     def within(self, dollars: float | None = None, qpu_seconds: float | None = None) -> str:
-        """A sentence on the most ``--shots`` that such an amount buys; empty if that is unknown."""
-        rows = [row for row in self.targets if row.billable]
-        if not rows or not all(row.forecast.offers for row in rows):
-            return ""
-        ladders = [{offer.shots: offer for offer in row.forecast.offers} for row in rows]
+        """Sentences on the ``--shots`` that such an amount buys; empty if that is unknown."""
+        caps = Caps(dollars=dollars, qpu_seconds=qpu_seconds)
+        predictions = [row.forecast for row in self.targets if row.billable]
+
+        def fit(choices: Sequence[PricedShots]) -> bool:
+            return caps.cover(total_cost(choice.cost for choice in choices) or Cost())
+
+        autos, lead = [each.auto for each in predictions if each.auto and each.auto.cost], ""
+        if autos and len(autos) == len(predictions) and fit(autos):
+            lead = "--shots auto fits the cap, and buys what the finding needs. "
+        if not predictions or not all(each.offers for each in predictions):
+            return lead
+        ladders = [{offer.shots: offer for offer in each.offers} for each in predictions]
         for shots in sorted(set.intersection(*map(set, ladders)), reverse=True):
-            cost = total_cost(ladder[shots].cost for ladder in ladders) or Cost()
-            limits = ((dollars_at_most(cost), dollars), (cost.qpu_seconds, qpu_seconds))
-            if all(cap is None or (amount or 0) <= cap for amount, cap in limits):
-                chance = min(ladder[shots].chance for ladder in ladders)
+            if fit(choices := [ladder[shots] for ladder in ladders]):
                 return (
-                    f"The cap buys --shots {shots}, at which the chance of demonstrated is "
-                    f"{chance_text(chance)}."
+                    f"{lead}The cap buys --shots {shots}, at which the chance of demonstrated is "
+                    f"{chance_text(min(choice.chance for choice in choices))}."
                 )
-        return "The cap does not buy even the fewest shots that could give a finding."
+        return f"{lead}The cap does not buy even the fewest shots that could give a finding."
 
 
 def estimate_run(request: Request) -> Estimate:
     """Compile, validate and price the run, with every round of feedback."""
     if not request.options.feedback:
-        prepared = prepare_targets(request, forecast=True)
+        prepared = prepare_targets(request, predict=True)
         rows = [
             _with_checks_tried(_estimate_prepared(entry, None), request, entry)
             for entry in prepared
@@ -137,12 +144,13 @@ def estimate_run(request: Request) -> Estimate:
 
 
 def estimate_round(request: Request, target: Target, number: int) -> TargetEstimate:
-    (entry,) = prepare_targets(*round_request(request, target, number), forecast=True)
+    (entry,) = prepare_targets(round_request(request, target, number), predict=True)
     return _estimate_prepared(entry, number)
 
 
 def estimate_jobs(record: TargetRecord, jobs: Sequence[Job], number: int | None) -> TargetEstimate:
-    cost, forecast = total_cost(job.estimated for job in jobs), record.forecast
+    cost, (experiment, *_) = total_cost(job.estimated for job in jobs), record.experiments
+    forecast = experiment.forecast
     shots = sum(len(job.circuits) * job.shots for job in jobs)
     is_unstarted = not any(job.replaces or job.requested for job in jobs)
     saves = is_unstarted and forecast.auto and _price(cost) > 2 * _price(forecast.auto.cost)
@@ -153,14 +161,14 @@ def estimate_jobs(record: TargetRecord, jobs: Sequence[Job], number: int | None)
         billable=record.remote,
         jobs=len(jobs),
         circuits=len({circuit for job in jobs for circuit in job.circuits}),
-        drawn=any(getattr(circuit.setting, "draws", 0) for circuit in record.circuits),
+        drawn=any(getattr(part.setting, "draws", 0) for c in record.circuits for part in c.parts),
         shots=shots,
-        qubits=record.resources.qubits,
-        two_qubit_gates=record.resources.two_qubit_gates,
-        predicted_fidelity=record.forecast.fidelity,
-        predicted_acceptance=record.forecast.acceptance,
-        ideal_acceptance=record.prediction.acceptance if record.prediction else None,
-        do_nothing_fidelity=record.forecast.do_nothing_fidelity,
+        qubits=experiment.resources.qubits,
+        two_qubit_gates=experiment.resources.two_qubit_gates,
+        predicted_fidelity=forecast.fidelity,
+        predicted_acceptance=forecast.acceptance,
+        ideal_acceptance=experiment.prediction.acceptance if experiment.prediction else None,
+        do_nothing_fidelity=forecast.do_nothing_fidelity,
         cost=cost,
         predicted_step=forecast.step,
         pessimistic_fidelity=forecast.pessimistic_fidelity,
@@ -199,10 +207,10 @@ def _warnings_on_the_total(estimate: Estimate) -> Iterable[str]:
     if (total.dollars or 0) >= _MANY_DOLLARS or (total.qpu_seconds or 0) >= _MANY_QPU_SECONDS:
         circuits = max(row.circuits for row in estimate.targets if row.billable)
         fewer = f", and so does --counts-only, which runs 1 circuit in place of {circuits:,}"
-        auto = "--shots auto buys only what the finding needs. " * any(
-            row.auto is not None for row in estimate.targets if row.billable
-        )
-        yield f"This is a large bill. {auto}A smaller --shots lowers it{fewer * (circuits > 1)}."
+        fewer = fewer if circuits > 1 else ""
+        has_auto = any(row.auto is not None for row in estimate.targets if row.billable)
+        auto = "--shots auto buys only what the finding needs. " if has_auto else ""
+        yield f"This is a large bill. {auto}A smaller --shots lowers it{fewer}."
     if total.most_dollars is not None:
         yield (
             "Part of this price is a guess at a running time. The bill can be as much as "
@@ -223,7 +231,7 @@ def _warnings(row: TargetEstimate) -> Iterable[tuple[str, str]]:
     if row.billable and not row.is_priced:
         yield "cost", f"The price of {row.target} is not known."
     acceptance, ideal = row.predicted_acceptance, row.ideal_acceptance
-    if acceptance and ideal and is_mostly_errors(acceptance, ideal):
+    if acceptance and ideal and acceptance_criterion(Interval.around(acceptance, 0), ideal).fails:
         yield (
             "acceptance",
             f"On {where} the predicted acceptance is {acceptance:.2g} against an ideal "
@@ -245,7 +253,7 @@ def _warnings(row: TargetEstimate) -> Iterable[tuple[str, str]]:
         yield "chance", f"{chance} {_remedy(row.forecast, fidelity)}"
 
 
-def _remedy(forecast: Forecast, fidelity: float) -> str:
+def _remedy(forecast: NoisyPrediction, fidelity: float) -> str:
     step, needed = forecast.step, forecast.fidelity_to_pass
     if needed is None:
         return "The iteration makes no step: that takes a -k of 2 or more and a --lambda2 above 0."

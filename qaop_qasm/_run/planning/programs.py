@@ -1,10 +1,12 @@
-"""What a run runs: a module built from data, a program of an emit folder, or a user's file."""
+"""What a run runs: modules built from data, programs of an emit folder, or a user's file."""
 
 import os
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+
+from pydantic import JsonValue
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import sha256
@@ -12,6 +14,7 @@ from qaop_qasm._base.options import CircuitOptions, ProblemOptions
 from qaop_qasm._base.progress import notes
 from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._circuits.forms.registry import form_named
+from qaop_qasm._circuits.registry import MODULES, module_named
 from qaop_qasm._data.load import load_dataset
 from qaop_qasm._data.options import DataOptions
 from qaop_qasm._emit.emission import ALL, ProgramSet, emit
@@ -21,6 +24,7 @@ from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.delays import with_delays_for
 from qaop_qasm._qasm.expansion import measured_bits
 from qaop_qasm._qasm.foreign import load_program
+from qaop_qasm._qasm.program import PortableProgram
 from qaop_qasm._run.folder.store import find_head
 from qaop_qasm._targets.compilation.compiled import CompiledProgram
 from qaop_qasm._targets.compilation.compiler import compile_circuit
@@ -29,104 +33,134 @@ from qaop_qasm.protocol import Target
 ITERATION = "iteration"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Subject:
-    """A program. Nothing is built until it is needed, which on resuming is never.
+class Programs(ABC):
+    """One program, or several of one problem. Nothing is built until it is needed.
 
     Attributes:
-        file_hash: Identifies a program that was read from disk, and so may hold anything.
-        compiled_for: Takes the target, and whether to check the readout.
+        label: How the command named them.
+        file_hash: Identifies programs that were read from disk, and so may hold anything.
     """
 
-    name: str
-    problem: Problem | None = field(repr=False)
-    options: CircuitOptions | None
-    file_hash: str | None
-    text: Callable[[], str] = field(repr=False)
-    width: Callable[[], int] = field(repr=False)
-    compiled_for: Callable[[Target, bool], CompiledProgram] = field(repr=False)
+    names: tuple[str, ...]
+    label: str
+    problem: Problem | None = None
+    options: CircuitOptions | None = None
+    file_hash: str | None = None
 
-    @property
-    def answer(self) -> Answer | None:
-        """The state that it should make, if it is the whole iteration."""
-        if self.name == ITERATION and self.problem and self.options:
+    @abstractmethod
+    def text(self, name: str) -> str:
+        """The portable text, or the user's own."""
+
+    @abstractmethod
+    def width(self, name: str) -> int: ...
+
+    @abstractmethod
+    def compiled_for(self, name: str, target: Target, *, checked: bool) -> CompiledProgram: ...
+
+    def parameters(self, name: str) -> Mapping[str, JsonValue] | None:
+        """Those of a module's model."""
+        return None
+
+    def answer_of(self, name: str) -> Answer | None:
+        """What it should compute, if it is the whole iteration."""
+        if name == ITERATION and self.problem and self.options:
             return form_named(self.options.form).answer(self.problem)
         return None
 
-
-def module_subject(problem: Problem, options: CircuitOptions, module: str = ITERATION) -> Subject:
-    if module == ALL:
-        raise QaopError("A run takes one program. Name one --module.")
-    emission = cache(lambda: emit(problem, options, [module]))
-    return Subject(
-        name=module,
-        problem=problem,
-        options=options,
-        file_hash=None,
-        text=lambda: emission().programs[module].text,
-        width=lambda: len(emission().programs[module].source.qubits),
-        compiled_for=lambda target, checked: emission().compiled_for(
-            module, target, checked=checked
-        ),
-    )
+    @property
+    def answer(self) -> Answer | None:
+        """The same where the iteration is the only program."""
+        return self.answer_of(self.label)
 
 
-def emitted_subject(emission: ProgramSet, module: str | None = None) -> Subject:
-    """One program as it stands: the only one, or by default the iteration."""
-    name = emission.chosen(module)
-    if emission.edited:
-        notes.warning(
-            "Edited since qaop emit, and used as found: %s.", ", ".join(sorted(emission.edited))
-        )
-    portable_file, target_file = file_names(emission, name)
-    if portable_file in emission.edited:
-        _read_edited(portable_file, lambda: emission.programs[name].source)
-    if target_file and target_file in emission.edited:
-        _read_edited(target_file, lambda: emission.target_program(name))
-    text, compiled = emission.programs[name].text, emission.target_program(name)
-    return Subject(
-        name=name,
-        problem=emission.problem,
-        options=emission.options,
-        file_hash=sha256(text + (compiled.text if compiled else "")),
-        text=lambda: text,
-        width=lambda: len(emission.programs[name].source.qubits),
-        compiled_for=partial(_emitted_for, emission, name),
-    )
+class Modules(Programs):
+    """Modules that are built from a problem, and tailored to each target."""
+
+    problem: Problem
+    options: CircuitOptions
+
+    def __init__(
+        self, problem: Problem, options: CircuitOptions, modules: Sequence[str] = ()
+    ) -> None:
+        for name in modules:
+            if name != ALL:
+                module_named(name)
+        asked = modules or [ITERATION]
+        self.problem, self.options = problem, options
+        self.names = tuple(name for name in MODULES if name in asked or ALL in asked)
+        self.label = ALL if ALL in asked else ",".join(self.names)
+        self._built: dict[str, ProgramSet] = {}
+
+    def text(self, name: str) -> str:
+        return self._portable(name).text
+
+    def width(self, name: str) -> int:
+        return len(self._portable(name).source.qubits)
+
+    def parameters(self, name: str) -> Mapping[str, JsonValue]:
+        return self._portable(name).parameters
+
+    def compiled_for(self, name: str, target: Target, *, checked: bool) -> CompiledProgram:
+        return self._emission(name).compiled_for(name, target, checked=checked)
+
+    def _portable(self, name: str) -> PortableProgram:
+        return self._emission(name).programs[name]
+
+    def _emission(self, name: str) -> ProgramSet:
+        if name not in self._built:
+            self._built[name] = emit(self.problem, self.options, [name])
+        return self._built[name]
 
 
-def file_subject(path: Path) -> Subject:
-    text, circuit = load_program(path)
+class EmittedModules(Modules):
+    """An emission's programs as they stand: by default the only one, or else the iteration."""
 
-    def compiled_for(target: Target, checked: bool) -> CompiledProgram:
-        taken = with_delays_for(target, circuit, path.name)
-        compiled = compile_circuit(path.name, taken, target, checked=checked)
-        return replace(compiled, bits={**compiled.bits, "result": measured_bits(circuit)})
+    def __init__(self, emission: ProgramSet, modules: Sequence[str] = ()) -> None:
+        asked = emission.programs if ALL in modules else modules
+        names = [emission.chosen(name) for name in asked] or [emission.chosen(None)]
+        super().__init__(emission.problem, emission.options, names)
+        self._built = dict.fromkeys(self.names, emission)
+        if emission.edited:
+            edited = ", ".join(sorted(emission.edited))
+            notes.warning("Edited since qaop emit, and used as found: %s.", edited)
+        self.file_hash = sha256("".join(_texts_as_found(emission, name) for name in self.names))
 
-    return Subject(
-        name=path.name,
-        problem=None,
-        options=None,
-        file_hash=sha256(text),
-        text=lambda: text,
-        width=lambda: circuit.num_qubits,
-        compiled_for=compiled_for,
-    )
+    def compiled_for(self, name: str, target: Target, *, checked: bool) -> CompiledProgram:
+        return _emitted_for(self._emission(name), name, target, checked)
 
 
-def open_subject(
+class OwnProgram(Programs):
+    """A user's OpenQASM file."""
+
+    def __init__(self, path: Path) -> None:
+        self._text, self._circuit = load_program(path)
+        self.names, self.label, self.file_hash = (path.name,), path.name, sha256(self._text)
+
+    def text(self, name: str) -> str:
+        return self._text
+
+    def width(self, name: str) -> int:
+        return int(self._circuit.num_qubits)
+
+    def compiled_for(self, name: str, target: Target, *, checked: bool) -> CompiledProgram:
+        taken = with_delays_for(target, self._circuit, name)
+        compiled = compile_circuit(name, taken, target, checked=checked)
+        return replace(compiled, bits={**compiled.bits, "result": measured_bits(self._circuit)})
+
+
+def open_programs(
     source: str,
-    module: str | None,
+    modules: Sequence[str],
     data: DataOptions,
     problem: ProblemOptions,
     circuit: CircuitOptions,
-) -> Subject:
-    """The subject that a command line names. Options that could have no effect are refused."""
+) -> Programs:
+    """The programs that a command line names. Options that could have no effect are refused."""
     path = Path(source)
     is_folder = os.path.isdir(source)  # noqa: PTH112 (never raises)
     if not is_folder and path.suffix.lower() not in (".qasm", ".qasm2", ".qasm3"):
         built = build_problem(load_dataset(source, data), problem)
-        return module_subject(built, circuit, module or ITERATION)
+        return Modules(built, circuit, modules)
     if (data, problem, circuit) != (DataOptions(), ProblemOptions(), CircuitOptions()):
         raise QaopError(
             f"{source} is run as it stands, so the data, problem and circuit options do not "
@@ -138,10 +172,20 @@ def open_subject(
             "qaop fetch gets its results."
         )
     if is_folder:
-        return emitted_subject(read_emission(path), module)
-    if module:
+        return EmittedModules(read_emission(path), modules)
+    if modules:
         raise QaopError(f"{source} is a single program. Leave out --module.")
-    return file_subject(path)
+    return OwnProgram(path)
+
+
+def _texts_as_found(emission: ProgramSet, name: str) -> str:
+    portable_file, target_file = file_names(emission, name)
+    if portable_file in emission.edited:
+        _read_edited(portable_file, lambda: emission.programs[name].source)
+    if target_file and target_file in emission.edited:
+        _read_edited(target_file, lambda: emission.target_program(name))
+    compiled = emission.target_program(name)
+    return emission.programs[name].text + (compiled.text if compiled else "")
 
 
 def _read_edited(file: str, read: Callable[[], object]) -> None:

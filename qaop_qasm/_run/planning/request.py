@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.files import sha256
 from qaop_qasm._base.limits import MAX_FEEDBACK_ROUNDS
 from qaop_qasm._problem.store import fingerprint
-from qaop_qasm._run.folder.records import Command, Head, RunRecord
+from qaop_qasm._run.folder.records import Command, Head, Round, RunRecord
 from qaop_qasm._run.options import RunOptions
-from qaop_qasm._run.planning.programs import Subject
+from qaop_qasm._run.planning.programs import Programs
 from qaop_qasm._targets.registry import open_target
 from qaop_qasm.protocol import Target, TargetOptions
 
@@ -30,28 +31,42 @@ _DIFFERENCES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """A subject on open targets.
+    """Programs on open targets.
 
     Attributes:
+        groups: The names of the programs that lie side by side in the same circuits.
         seed: The one given, or else one drawn for a new run.
-        estimated_as: What stood for the subject in the estimate, before its β was measured.
+        estimated_as: What stood for a round's program in the estimate, before β was measured.
     """
 
-    subject: Subject
+    programs: Programs
+    groups: tuple[tuple[str, ...], ...]
     targets: tuple[Target, ...]
     options: RunOptions
     target_options: TargetOptions
     seed: int
-    estimated_as: Subject | None = None
+    round: Round | None = None
+    estimated_as: Programs | None = None
+
+    @property
+    def measures_modules(self) -> bool:
+        """Whether modules are measured in the bases that their state fidelities need."""
+        return len(self.programs.names) > 1
+
+    def seed_for(self, purpose: str) -> int:
+        """Rounds and targets must not share random numbers, or their errors would be correlated."""
+        return int(
+            sha256(f"{self.seed} {self.round.number if self.round else 0} {purpose}")[:7], 16
+        )
 
     @property
     def command(self) -> Command:
-        subject = self.subject
+        programs = self.programs
         return Command(
-            program=subject.name,
-            problem=fingerprint(subject.problem) if subject.problem else None,
-            circuit_options=subject.options,
-            text=subject.file_hash,
+            program=programs.label,
+            problem=fingerprint(programs.problem) if programs.problem else None,
+            circuit_options=programs.options,
+            text=programs.file_hash,
             targets=tuple(sorted(target.name for target in self.targets)),
             target_options=self.target_options,
             shots=self.options.shots,
@@ -62,13 +77,15 @@ class Request:
 
 
 def make_request(
-    subject: Subject,
+    programs: Programs,
     targets: Iterable[object],
     options: RunOptions | None = None,
     target_options: TargetOptions | None = None,
 ) -> Request:
     """Open the targets, given as names, snapshot files or SDK objects. This sends nothing."""
     options, target_options = options or RunOptions(), target_options or TargetOptions()
+    if len(programs.names) > 1 and programs.label == "all":
+        raise QaopError("A run takes one program. Name one --module.")
     opened: dict[str, Target] = {}
     for given in targets:
         target = open_target(given, target_options)
@@ -77,15 +94,16 @@ def make_request(
         opened[target.name] = target
     if not opened:
         raise QaopError("Name a target with --target; qaop targets lists them.")
-    if options.shots == "auto" and (subject.answer is None or options.counts_only):
+    if options.shots == "auto" and (programs.answer is None or options.counts_only):
         raise QaopError(
             "--shots auto buys what the finding needs, and only the whole iteration without "
             "--counts-only has one. Give a number of --shots."
         )
     if options.feedback:
-        _check_feedback(subject)
+        _check_feedback(programs)
     return Request(
-        subject=subject,
+        programs=programs,
+        groups=tuple((name,) for name in programs.names),
         targets=tuple(opened.values()),
         options=options,
         target_options=target_options,
@@ -112,12 +130,12 @@ def check_same_run(request: Request, head: Head, folder: Path) -> None:
         )
 
 
-def _check_feedback(subject: Subject) -> None:
-    if subject.answer is None or subject.file_hash:
+def _check_feedback(programs: Programs) -> None:
+    if programs.answer is None or programs.file_hash:
         raise QaopError(
             "--feedback builds the iteration anew in every round. Give it data, and no --module."
         )
-    if subject.answer.weights is None:
+    if not programs.answer.shows_beta:
         raise QaopError("--feedback needs a form whose counts show β. Leave out --form.")
-    if subject.answer.problem.options.iterations > MAX_FEEDBACK_ROUNDS:
+    if programs.answer.problem.options.iterations > MAX_FEEDBACK_ROUNDS:
         raise QaopError(f"--feedback takes at most {MAX_FEEDBACK_ROUNDS} --iterations.")

@@ -1,5 +1,6 @@
 """Feedback: each round is one iteration, started from the β measured in the round before."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -7,8 +8,7 @@ from qaop_qasm._base.arrays import Floats
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._run.analysis.beta import measured_beta
-from qaop_qasm._run.data.tally import passing_checks
-from qaop_qasm._run.design.setting import COUNTS
+from qaop_qasm._run.data.counts import ExperimentCounts, by_experiment
 from qaop_qasm._run.folder.records import FeedbackRecord, Round, now
 from qaop_qasm._run.folder.status import leading_job
 from qaop_qasm._run.folder.store import (
@@ -18,17 +18,18 @@ from qaop_qasm._run.folder.store import (
     round_folder,
     target_stores,
 )
-from qaop_qasm._run.planning.programs import Subject, module_subject
+from qaop_qasm._run.planning.prepare import PreparedRun
+from qaop_qasm._run.planning.programs import Modules
 from qaop_qasm._run.planning.request import Request
 from qaop_qasm.protocol import Target
 
 
 @dataclass(frozen=True, kw_only=True)
-class Chain:
+class TargetRounds:
     """One target's rounds. ``latest`` is its part of the last one that was started."""
 
     target: Target
-    rounds: int
+    total: int
     started: int
     latest: TargetStore | None
     next_folder: Path
@@ -36,20 +37,20 @@ class Chain:
     @property
     def can_go_on(self) -> bool:
         is_idle = self.latest is None or leading_job(self.latest.jobs()).state == "done"
-        return is_idle and self.started < self.rounds
+        return is_idle and self.started < self.total
 
 
-def chains(request: Request, folder: Path) -> list[Chain]:
-    """Each target's chain as it stands in the folder; none without feedback."""
+def rounds_by_target(request: Request, folder: Path) -> list[TargetRounds]:
+    """Each target's rounds as they stand in the folder; none without feedback."""
     if not request.options.feedback:
         return []
     found, names = [], _chain_names(request)
     for target in request.targets:
         started = chain_folders(folder, names[target.name])
         found.append(
-            Chain(
+            TargetRounds(
                 target=target,
-                rounds=round_count(request),
+                total=round_count(request),
                 started=len(started),
                 latest=target_stores(started[-1])[0] if started else None,
                 next_folder=round_folder(folder, names[target.name], len(started) + 1),
@@ -58,9 +59,10 @@ def chains(request: Request, folder: Path) -> list[Chain]:
     return found
 
 
-def feedback_record(request: Request) -> FeedbackRecord:
+def feedback_record(request: Request, first: Iterable[PreparedRun]) -> FeedbackRecord:
     names = _chain_names(request)
     return FeedbackRecord(
+        format=max(run.record.format for run in first),
         command=request.command,
         seed=request.seed,
         created=now(),
@@ -75,26 +77,31 @@ def round_count(request: Request) -> int:
 
 def round_request(
     request: Request, target: Target, number: int, start: Floats | None = None
-) -> tuple[Request, Round]:
+) -> Request:
     """One round on one target. With no ``start`` it follows the classical β, as estimates do."""
     problem, options = _whole(request)
     single = replace(problem.options, iterations=1)
     # A fused rotation assumes the uniform start, and one iteration has nothing to chain.
     options = replace(options, chain="static")
 
-    def starting_at(beta: Floats | None) -> Subject:
-        return module_subject(replace(problem, options=single, start=beta), options)
+    def starting_at(beta: Floats | None) -> Modules:
+        return Modules(replace(problem, options=single, start=beta), options)
 
     classical = starting_at(problem.betas[number - 1] if number > 1 else None)
-    asked = replace(request, subject=classical, targets=(target,))
-    if start is not None:
-        asked = replace(asked, subject=starting_at(start), estimated_as=classical)
-    return asked, Round(number=number, of=round_count(request))
+    place = Round(number=number, of=round_count(request))
+    asked = replace(request, programs=classical, targets=(target,), round=place)
+    if start is None:
+        return asked
+    return replace(asked, programs=starting_at(start), estimated_as=classical)
 
 
 def next_start(request: Request, finished: TargetStore) -> Floats:
-    counts = passing_checks(finished.merged_results().counts[COUNTS.name], finished.record.checked)
-    return measured_beta(counts, finished.record.bits, _whole(request)[0].k)
+    (experiment,), (circuits,) = (
+        finished.record.experiments,
+        by_experiment(finished.fetched()).values(),
+    )
+    counts = ExperimentCounts(circuits, experiment.checked).plain_counts()
+    return measured_beta(counts, experiment.bits, _whole(request)[0].k)
 
 
 def _chain_names(request: Request) -> dict[str, str]:
@@ -106,6 +113,6 @@ def _chain_names(request: Request) -> dict[str, str]:
 
 
 def _whole(request: Request) -> tuple[Problem, CircuitOptions]:
-    problem, options = request.subject.problem, request.subject.options
+    problem, options = request.programs.problem, request.programs.options
     assert problem and options, "make_request admits feedback only for the iteration"
     return problem, options

@@ -16,13 +16,14 @@ def review_request(
     request: Request, spending: SpendOptions | None = None, waiting: WaitOptions | None = None
 ) -> None:
     """Call this once for a command, and not for each round or point."""
-    subject, targets = request.subject, request.targets
+    programs, targets = request.programs, request.targets
     # A stored program takes no options: those that it holds were given to qaop emit.
-    if subject.problem and subject.options and not subject.file_hash:
-        problem, circuit = subject.problem.options, subject.options
-        review_programs(problem, circuit, request.options, targets, subject.name)
-    if subject.answer is None and all(target.kind == "ideal simulator" for target in targets):
-        circumstance = f"on {subject.name}, which is a single circuit on an ideal simulator"
+    if programs.problem and programs.options and not programs.file_hash:
+        problem, circuit = programs.problem.options, programs.options
+        review_programs(problem, circuit, request.options, targets, programs.names)
+    is_single_circuit = programs.answer is None and not request.measures_modules
+    if is_single_circuit and all(target.kind == "ideal simulator" for target in targets):
+        circumstance = f"on {programs.label}, which is a single circuit on an ideal simulator"
         warn_of_unused(request.options, ["counts_only"], circumstance)
     review_targets(targets, request.target_options, spending, waiting)
 
@@ -32,7 +33,7 @@ def review_programs(
     circuit: CircuitOptions,
     options: RunOptions,
     targets: Sequence[Target],
-    module: str = ITERATION,
+    modules: Sequence[str] = (ITERATION,),
 ) -> None:
     """For a sweep, ``problem`` is that of the point with the most iterations."""
     if options.feedback:
@@ -40,7 +41,7 @@ def review_programs(
             warn_of_unused(options, ["feedback"], "on the circuits of a single iteration")
         warn_of_unused(circuit, ["chain"], "with --feedback, whose rounds are one iteration each")
         circuit = replace(circuit, chain=CircuitOptions.chain)
-    warn_of_unused_in_programs(problem, circuit, [module], targets)
+    warn_of_unused_in_programs(problem, circuit, modules, targets)
 
 
 def review_targets(

@@ -9,7 +9,7 @@ from qiskit_aer import AerSimulator
 
 from qaop_qasm._qasm.circuits import circuit_of, operations_of
 from qaop_qasm._qasm.operation import relabelled
-from qaop_qasm._run.data.tally import state_bits
+from qaop_qasm._run.design.reference import state_bits
 from qaop_qasm._targets.compilation.measurements import split_measurements
 from qaop_qasm.backends._simulation.density import (
     Channels,

@@ -5,7 +5,7 @@ from fidelity import required_bits
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._circuits.forms.registry import form_named
-from qaop_qasm._run.analysis.step import HALF, ideal_move
+from qaop_qasm._run.analysis.step import HALF
 from qaop_qasm._run.analysis.witness import fidelity_to_pass
 
 
@@ -19,7 +19,7 @@ def endless_finding(compiled, problem, fidelity):
         compiled.target.validate([compiled.text], 100)
     except QaopError:  # Too long for the device, and so for a run on its model.
         return figures
-    ideal, moved = ideal_move(answer), _contrast(compiled, compiled.text)
+    ideal, moved = answer.ideal_move, _contrast(compiled, compiled.text)
     if compiled.control:
         moved -= _contrast(compiled, compiled.control)
     step = moved @ ideal / (ideal @ ideal)

@@ -18,7 +18,7 @@ DATA = np.random.default_rng(0).normal(size=(30, 4)) * [4, 3, 1, 1]
 class SquareAnswer(Answer):
     """U diag(β) Uᵀ, which is n×n."""
 
-    weights = None
+    shows_beta = False
 
     @property
     def matrix(self):

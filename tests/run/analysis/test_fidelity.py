@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 from qiskit.quantum_info import random_density_matrix
 
 from qaop_qasm._circuits.forms.answer import Answer
-from qaop_qasm._compare.readings import Readings
-from qaop_qasm._compare.state import MeasuredState
+from qaop_qasm._compare.state import IterationState
 from qaop_qasm._problem.problem import encoded_state
 from qaop_qasm._run.analysis import scores
 from qaop_qasm._run.analysis.fidelity import estimate_fidelity
@@ -20,19 +19,19 @@ LARGE = problem_with([1, 0.3], n=13)
 
 
 def measured(device, shots, seed):
-    return MeasuredState(Readings(device.result(shots, seed)), Answer(device.problem))
+    return IterationState(device.result(shots, seed), Answer(device.problem))
 
 
 def predicted(device, seed):
     """The fidelity and the acceptance that unlimited shots of one seed's settings would give."""
-    outlook = device.outlook(seed)
-    return outlook.fidelity, outlook.acceptance
+    expected = device.expected(seed)
+    return expected.fidelity, expected.acceptance
 
 
 def test_the_example_in_the_estimators_description():
     problem = replace(problem_with([1, 0.3], n=2, k=1), eigenvectors=np.eye(2))
     device = device_holding(problem, np.diag([0.9, 0.1]), acceptance=1)
-    state = MeasuredState(Readings(device.result(1000, 0, expected=True)), Answer(problem))
+    state = IterationState(device.result(1000, 0, expected=True), Answer(problem))
     assert f"{state.fidelity.estimate:.3f}" == "0.900 [0.881, 0.919]"
 
 
@@ -74,7 +73,7 @@ def test_intervals_cover_the_density_matrix_value(problem, noise, misread):
     for seed in range(200):
         run = measured(device, 2000, seed)
         raw.append(run.fidelity.estimate)
-        corrected = estimate_fidelity(run.scores, run.complete, run.readings.readout())
+        corrected = estimate_fidelity(run.scores, run.complete, run.readout())
         mitigated.append(corrected.estimate)
     for estimates, truth in (raw, device.fidelity(as_read=True)), (mitigated, device.fidelity()):
         assert 0.9 <= np.mean([covers(estimate, truth) for estimate in estimates]) <= 0.99
@@ -86,14 +85,14 @@ def test_more_shots_do_not_hide_the_sampling_of_settings():
     state = answer(LARGE)
     device = device_holding(LARGE, np.where(state == state.max(), -state, state))
     fidelities = [measured(device, 10**7, seed).fidelity for seed in range(40)]
-    assert min(fidelity.lasting_margin for fidelity in fidelities) > 0.01
+    assert min(fidelity.draw_margin for fidelity in fidelities) > 0.01
     assert np.mean([covers(f.estimate, device.fidelity()) for f in fidelities]) >= 0.85
 
 
 def test_moving_weight_between_bases_narrows_the_interval(monkeypatch):
     device = device_holding(SMALL, answer(SMALL), white_noise=0.05)
     tuned = measured(device, 4000, 0).fidelity.margin
-    monkeypatch.setattr(scores, "_quietest_shift", lambda *_: 0)
+    monkeypatch.setattr(scores, "_least_variance_shift", lambda *_: 0)
     assert tuned < 0.85 * measured(device, 4000, 0).fidelity.margin
 
 
@@ -114,5 +113,5 @@ def test_the_shot_limit_is_where_a_perfect_device_lands():
 def test_few_shots_are_not_mistaken_for_a_limit_that_more_would_leave():
     problem = problem_with([1, 0.45], n=13, lambda2=0.1)
     device = device_holding(problem, answer(problem), white_noise=0.05)
-    margins = [measured(device, 40, seed).fidelity.lasting_margin for seed in range(12)]
+    margins = [measured(device, 40, seed).fidelity.draw_margin for seed in range(12)]
     assert sum(margin > 0.01 for margin in margins) <= 1

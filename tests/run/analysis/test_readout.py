@@ -8,8 +8,10 @@ from tests.support.problems import problem_with
 
 def test_each_bit_gets_its_own_rates():
     readout = calibrated_readout({"00": 90, "01": 10}, {"11": 80, "01": 20}, [0, 1])
-    assert readout.flips == pytest.approx(np.array([[0.1, 0], [0, 0.2]]))
-    assert readout.blur(np.array([0.0, 0, 1, 0]), [0, 1]) == pytest.approx([0.18, 0.02, 0.72, 0.08])
+    assert readout.errors == pytest.approx(np.array([[0.1, 0], [0, 0.2]]))
+    assert readout.applied(np.array([0.0, 0, 1, 0]), [0, 1]) == pytest.approx(
+        [0.18, 0.02, 0.72, 0.08]
+    )
 
 
 @pytest.mark.parametrize("n", [3, 4])

@@ -4,7 +4,6 @@ from itertools import product
 import numpy as np
 import pytest
 
-from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._run.design.bases import (
     DRAWS,
     calibration_settings,
@@ -19,8 +18,7 @@ from tests.support.problems import problem_with
 
 def settings_for(n, k=2, seed=0):
     problem = problem_with([1, 0.3, 0.2, 0.1][: min(n, 4)], n=n, k=k)
-    bits = device_holding(problem, answer(problem)).bits
-    return state_settings(Answer(problem), bits, seed)
+    return state_settings(device_holding(problem, answer(problem)).reference, seed)
 
 
 @pytest.mark.parametrize(("n", "k", "count"), [(2, 1, 2), (2, 2, 5), (4, 2, 14), (3, 2, 14)])

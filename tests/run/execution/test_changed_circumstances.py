@@ -9,7 +9,7 @@ from qaop_qasm._run.execution.follow import cancel_run, fetch_run
 from qaop_qasm._run.execution.start import start_run
 from qaop_qasm._run.folder.reading import read_run
 from qaop_qasm._run.options import RunOptions, SpendOptions
-from qaop_qasm._run.planning.programs import file_subject
+from qaop_qasm._run.planning.programs import OwnProgram
 from qaop_qasm._run.planning.request import make_request
 from qaop_qasm.protocol import NotSubmittedError
 from tests.support.runs import (
@@ -110,7 +110,7 @@ def test_a_set_that_stopped_part_way_keeps_the_circuits_that_were_billed(
     braket, program, folder, ending
 ):
     braket.failing_programs, braket.set_ending = {2}, ending
-    request = make_request(file_subject(program), [braket.target], RunOptions(shots=100))
+    request = make_request(OwnProgram(program), [braket.target], RunOptions(shots=100))
     start_run(request, folder, confirm=True)
     assert fetch_run(folder).targets[0].state == "failed"
     counts = [circuit.counts for circuit in read_run(folder).results[0].circuits]
@@ -139,7 +139,7 @@ def test_a_copy_of_the_folder_takes_up_the_other_ones_resubmission(
     start(desk)
     desk.jobs[0].state, copy = "failed", shutil.copytree(folder, tmp_path / "copy")
     start(desk, resubmit=True)
-    request = make_request(file_subject(program), [desk], RunOptions(shots=100, counts_only=True))
+    request = make_request(OwnProgram(program), [desk], RunOptions(shots=100, counts_only=True))
     start_run(request, copy, confirm=True, spending=SpendOptions(resubmit=True))
     assert fetch_run(copy, targets=[desk]).finished
     assert (len(desk.jobs), counts_of(copy)) == (2, {OUTCOME: 100})

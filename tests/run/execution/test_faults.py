@@ -24,7 +24,7 @@ def user(cloud, folder, monkeypatch, no_forecast):
             _PURCHASES[cloud.target] = cheapest(experiment)
         return _PURCHASES[cloud.target]
 
-    monkeypatch.setattr("qaop_qasm._run.planning.prepare.cheapest", cheapest_once)
+    monkeypatch.setattr("qaop_qasm._run.planning.groups.cheapest", cheapest_once)
     return AutoUser(cloud, folder)
 
 

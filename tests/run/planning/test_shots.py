@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import binom
 
 import qaop_qasm
-from qaop_qasm._run.analysis.prediction import Allotment
+from qaop_qasm._run.design.experiment import ShotAllocation
 from qaop_qasm._run.planning.shots import LADDER, cheapest
 from tests.support.rehearsals import Rehearsal, example
 from tests.support.runs import json_of, refused, succeeded
@@ -23,26 +23,26 @@ def demonstrated(rehearsal, shots, repeats, errors=1):
 
 
 def test_auto_settles_the_finding_at_twice_the_errors_and_half_of_it_would_not(garnet):
-    experiment = garnet.experiment()
-    bought = cheapest(experiment)
+    modelled = garnet.modelled()
+    bought = cheapest(modelled)
     assert bought.robust
     assert bought.cost.dollars <= 6
-    assert bought.shots[0] == bought.shots[1] > bought.shots[2]
-    assert demonstrated(garnet, bought.shots, 60, errors=2) >= binom.ppf(1e-4, 60, 0.9)
-    halved = Allotment(*(shots / 2 for shots in bought.allotment))
-    assert experiment.pessimistic.chances(halved).settled < 0.9
+    assert bought.allocation.plain > bought.allocation.other
+    assert demonstrated(garnet, bought.allocation, 60, errors=2) >= binom.ppf(1e-4, 60, 0.9)
+    halved = ShotAllocation(*(shots / 2 for shots in bought.allocation))
+    assert modelled.pessimistic.chances(halved).settled < 0.9
 
 
 def test_the_stated_chance_is_how_often_it_happens(garnet):
-    chance = garnet.experiment().outlook().chances(Allotment(120, 120)).demonstrated
+    chance = garnet.modelled().expected().chances(ShotAllocation(120, 120)).demonstrated
     assert 0.3 < chance < 0.8
     least, most = binom.interval(0.9999, 100, chance)
     assert least <= demonstrated(garnet, 120, 100) <= most
 
 
 def test_auto_keeps_to_a_services_least_shots():
-    bought = cheapest(Rehearsal(example("iris"), "braket:fake_forte").experiment())
-    assert min(bought.shots) == 100 > LADDER[0]
+    bought = cheapest(Rehearsal(example("iris"), "braket:fake_forte").modelled())
+    assert min(bought.allocation) == 100 > LADDER[0]
     assert bought.cost.dollars <= 250
 
 

@@ -10,6 +10,8 @@ from qaop_qasm._circuits.forms.answer import Answer
 class SymmetricAnswer(Answer):
     """Σ β_j |u_j⟩|u_j⟩, which is A up to a rotation of the reduced space."""
 
+    shows_beta = False
+
     @property
     def matrix(self) -> Floats:
         return self.problem.projection @ self.problem.basis.T
@@ -17,10 +19,6 @@ class SymmetricAnswer(Answer):
     @property
     def start(self) -> Floats:
         return np.asarray(np.eye(self.problem.n) / np.sqrt(self.problem.n))
-
-    @property
-    def weights(self) -> None:
-        return None
 
     def projections(self, measured: Floats) -> Floats:
         """The top k eigenpairs of each measured matrix, which are the u_j and β_j.

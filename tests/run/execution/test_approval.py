@@ -6,14 +6,14 @@ import pytest
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._run.execution.start import start_run
-from qaop_qasm._run.planning.programs import file_subject
+from qaop_qasm._run.planning.programs import OwnProgram
 from qaop_qasm._run.planning.request import make_request
 from tests.support.runs import Desk, refused, succeeded
 
 
 def test_by_default_the_library_sends_nothing(desk, program, folder):
     with pytest.raises(QaopError, match="not confirmed"):
-        start_run(make_request(file_subject(program), ["aer", desk]), folder)
+        start_run(make_request(OwnProgram(program), ["aer", desk]), folder)
     assert desk.jobs == []
     assert not folder.exists()
 

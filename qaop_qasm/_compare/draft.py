@@ -5,17 +5,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from qaop_qasm._compare.readings import UnavailableError
+from qaop_qasm._run.data.counts import UnavailableError
 
 
 @dataclass
-class Sheet:
+class ResultDraft:
     """The fields of a ``Result`` that are known so far, and the notes on the rest."""
 
     figures: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
-    def enter(self, **figures: Any) -> None:
+    def add(self, **figures: Any) -> None:
         self.figures.update(figures)
 
     def note(self, text: str | None) -> None:

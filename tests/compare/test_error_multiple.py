@@ -2,9 +2,9 @@
 
 import pytest
 
-from qaop_qasm._compare.multiple import error_multiple
+from qaop_qasm._compare.error_multiple import error_multiple
 from qaop_qasm._run.analysis.interval import Interval
-from qaop_qasm._run.planning.forecast import forecast_of
+from qaop_qasm._run.planning.prediction import iteration_prediction
 from tests.support.rehearsals import Rehearsal, example
 
 
@@ -15,8 +15,8 @@ def garnet():
 
 @pytest.mark.parametrize("errors", [0.5, 1, 3.5])
 def test_a_device_with_scaled_errors_is_found_to_have_them(garnet, errors):
-    experiment = garnet.experiment()
-    curve = {0: 1.0} | {factor: experiment.outlook(factor).fidelity for factor in (1, 2, 8)}
+    modelled = garnet.modelled()
+    curve = {0: 1.0} | {factor: modelled.expected(factor).fidelity for factor in (1, 2, 8)}
     fidelity = garnet.evidence(4000, 0, errors=errors, expected=True).state.fidelity.estimate
     found = error_multiple(fidelity, curve, 1 / 8)
     assert found.low < errors < found.high
@@ -24,8 +24,8 @@ def test_a_device_with_scaled_errors_is_found_to_have_them(garnet, errors):
 
 
 def test_a_model_is_not_set_against_itself(garnet):
-    experiment = garnet.experiment()
-    assert not forecast_of(experiment, experiment.programs, None, is_auto=False).fidelity_by_errors
+    modelled = garnet.modelled()
+    assert not iteration_prediction(modelled, (), None, is_auto=False).fidelity_by_errors
     assert error_multiple(Interval(0.9, 0.8, 1.0), {}, 1 / 8) is None
 
 

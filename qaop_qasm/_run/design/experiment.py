@@ -1,0 +1,85 @@
+"""An experiment: one program on one set of qubits, and the settings in which it is measured."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from pydantic import JsonValue
+
+from qaop_qasm._circuits.forms.answer import Answer
+from qaop_qasm._run.design.bases import calibration_settings, state_settings
+from qaop_qasm._run.design.reference import ReferenceState
+from qaop_qasm._run.design.setting import CONTROL, COUNTS, AnySetting, Setting, StateSetting
+from qaop_qasm._targets.compilation.compiled import CompiledProgram
+from qaop_qasm._targets.compilation.pairing import same_entanglers
+
+
+class ShotAllocation(NamedTuple):
+    """The shots of the plain program and of its control, and those of each other setting."""
+
+    plain: float
+    other: float
+
+    def of(self, setting: AnySetting) -> float:
+        return self.plain if setting.kind in ("counts", "control") else self.other
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Experiment:
+    """Without a reference state, it is measured in the computational basis alone.
+
+    Attributes:
+        seed: Draws the bases.
+        answer: What the whole iteration should compute; None for any other program.
+        parameters: Those from which a module's model, and so its reference state, is rebuilt.
+        replicate: Tells apart copies of one program on a target, from 0.
+    """
+
+    compiled: CompiledProgram
+    seed: int
+    reference: ReferenceState | None = None
+    answer: Answer | None = None
+    parameters: Mapping[str, JsonValue] | None = None
+    replicate: int = 0
+    _texts: dict[str, str] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def name(self) -> str:
+        return self.compiled.name
+
+    @cached_property
+    def bases(self) -> list[StateSetting]:
+        return state_settings(self.reference, self.seed) if self.reference else [COUNTS]
+
+    @cached_property
+    def has_control(self) -> bool:
+        """An edit of the target's text may have left its control with other gates."""
+        compiled = self.compiled
+        if compiled.control is None or self.answer is None or self.answer.ideal_move is None:
+            return False
+        if compiled.circuit is None:
+            return True
+        return same_entanglers(*map(compiled.target.read, (compiled.text, compiled.control)))
+
+    @cached_property
+    def settings(self) -> list[AnySetting]:
+        """All but calibration. The control follows the plain program, so that they share a job."""
+        control = [CONTROL] if self.has_control else []
+        return [COUNTS, *control, *(basis for basis in self.bases if basis != COUNTS)]
+
+    @cached_property
+    def calibrations(self) -> list[AnySetting]:
+        """An assignment error that the program has acted on cannot be undone afterwards.
+
+        Nor can one where the service chooses the qubits: it may calibrate others than it reads.
+        """
+        circuit, target = self.compiled.circuit, self.compiled.target
+        branches = circuit is not None and circuit.has_control_flow_op()
+        can_mitigate = target.kind != "ideal simulator" and target.device.physical and not branches
+        return [*calibration_settings(self.compiled.bits)] if can_mitigate else []
+
+    def text(self, setting: Setting) -> str:
+        if setting.name not in self._texts:
+            self._texts[setting.name] = setting.text(self.compiled)
+        return self._texts[setting.name]

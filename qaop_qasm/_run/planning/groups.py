@@ -1,0 +1,203 @@
+"""The programs that share circuits on a target, compiled and given their shots."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.progress import notes, working
+from qaop_qasm._circuits.registry import module_named
+from qaop_qasm._run.design.circuits import Circuit, circuits_of, prefixed, side_by_side
+from qaop_qasm._run.design.experiment import Experiment, ShotAllocation
+from qaop_qasm._run.design.reference import ReferenceState, iteration_reference, module_reference
+from qaop_qasm._run.design.setting import COUNTS
+from qaop_qasm._run.folder.records import NoisyPrediction
+from qaop_qasm._run.planning.batches import validate
+from qaop_qasm._run.planning.model import ModelledExperiment
+from qaop_qasm._run.planning.prediction import iteration_prediction
+from qaop_qasm._run.planning.programs import Programs
+from qaop_qasm._run.planning.request import Request
+from qaop_qasm._run.planning.shots import cheapest
+from qaop_qasm._targets.compilation.compiled import CompiledProgram
+from qaop_qasm._targets.compilation.side_by_side import compile_side_by_side
+from qaop_qasm.protocol import LocalTarget, Target, TemporaryError
+
+
+@dataclass(frozen=True)
+class PlannedGroup:
+    """Experiments that lie side by side in the same circuits, or more often one alone.
+
+    Attributes:
+        experiments: Each with what the target's noise model predicts for it, if that was asked.
+        obstacle: Why the target, which would take the circuits, cannot take them now.
+    """
+
+    experiments: Mapping[Experiment, NoisyPrediction]
+    circuits: Sequence[Circuit]
+    obstacle: str | None
+
+
+def plan_group(
+    request: Request, names: Sequence[str], target: Target, *, predict: bool
+) -> PlannedGroup:
+    """Raises ``QaopError`` if the target cannot run it. A name that repeats gets replicates."""
+    compiled = _compiled(request, names, target)
+    try:
+        return _planned(request, compiled, predict=predict)
+    except QaopError as refusal:
+        if not any(each.control for each in compiled) or request.options.shots == "auto":
+            raise
+        # A target that limits the number of circuits may have room for all but the control.
+        with suppress(QaopError):
+            bare = [replace(each, control=None) for each in compiled]
+            group = _planned(request, bare, predict=predict)
+            notes.warning("%s runs without the control circuit. %s", target.name, refusal)
+            return group
+        raise
+
+
+def check_capacity(programs: Programs, name: str, target: Target) -> None:
+    """Ahead of compiling, which for a wide program can take minutes."""
+    capacity = target.capacity if isinstance(target, LocalTarget) else None
+    if capacity is not None and programs.width(name) > capacity:
+        raise QaopError(
+            f"{name} needs {programs.width(name)} qubits, and {target.name} simulates at most "
+            f"{capacity}. Use --target sparse, which simulates wide programs without noise, or a "
+            "narrower program."
+        )
+
+
+def checked_fidelity(request: Request, target: Target) -> float | None:
+    """What the target's model predicts with ``--checked-readout``, if that would check anything."""
+    compiled = request.programs.compiled_for(request.programs.label, target, checked=True)
+    if request.programs.answer is None or not compiled.checked:
+        return None
+    expected = ModelledExperiment(_experiment(request, compiled)).expected()
+    return expected.fidelity if expected else None
+
+
+def obstacle_to(target: Target, circuits: Sequence[Circuit]) -> str | None:
+    """Why the target cannot take them now. One that never can raises ``QaopError``."""
+    try:
+        validate(target, circuits)
+    except TemporaryError as error:
+        return str(error)
+    return None
+
+
+def _compiled(request: Request, names: Sequence[str], target: Target) -> list[CompiledProgram]:
+    checked = _checks(request, target)
+    compilers = (partial(request.programs.compiled_for, name, checked=checked) for name in names)
+    compiled = compile_side_by_side(compilers, target)
+    is_unused = request.options.checked_readout and not any(each.checked for each in compiled)
+    if is_unused and target in request.targets and len(request.groups) == 1:
+        notes.warning(
+            "--checked-readout has no effect on %s: it has no qubit whose check would gain "
+            "fidelity, or does not let qaop choose its qubits.",
+            target.name,
+        )
+    return compiled
+
+
+def _checks(request: Request, target: Target) -> bool:
+    return request.options.checked_readout and target.kind != "ideal simulator"
+
+
+def _planned(
+    request: Request, compiled: Sequence[CompiledProgram], *, predict: bool
+) -> PlannedGroup:
+    target, copies = compiled[0].target, Counter[str]()
+    own: dict[Experiment, list[Circuit]] = {}
+    modelled, shots = {}, {}
+    with working(f"Preparing the circuits for {target.name}"):
+        for each in compiled:
+            experiment = replace(_experiment(request, each), replicate=copies[each.name])
+            copies[each.name] += 1
+            modelled[experiment] = ModelledExperiment(experiment)
+            shots[experiment] = _allocation(request, modelled[experiment])
+            own[experiment] = _circuits(request, experiment, shots[experiment])
+        circuits = side_by_side(own)
+        if len(request.programs.names) > 1:
+            circuits = prefixed(circuits, "-".join(copies))
+        obstacle = obstacle_to(target, circuits)
+        predictions = {
+            each: _prediction(request, modelled[each], shots[each])
+            if predict
+            else NoisyPrediction()
+            for each in own
+        }
+    return PlannedGroup(predictions, circuits, obstacle)
+
+
+def _experiment(request: Request, compiled: CompiledProgram) -> Experiment:
+    programs, name = request.programs, compiled.name
+    if answer := programs.answer_of(name):
+        return Experiment(
+            compiled=compiled,
+            seed=request.seed_for("settings"),
+            reference=iteration_reference(answer, compiled.bits),
+            answer=answer,
+        )
+    return Experiment(
+        compiled=compiled,
+        seed=request.seed_for(f"settings of {name}"),
+        reference=_module_reference(programs, compiled) if request.measures_modules else None,
+        parameters=programs.parameters(name),
+    )
+
+
+def _module_reference(programs: Programs, compiled: CompiledProgram) -> ReferenceState | None:
+    name = compiled.name
+    parameters = programs.parameters(name)
+    assert programs.problem and parameters is not None, "a user's own program has no model"
+    try:
+        model = module_named(name).model(programs.problem, parameters)
+        return module_reference(model, compiled.bits)
+    except QaopError as error:
+        if compiled.target.kind != "ideal simulator":
+            notes.warning("%s gets no state fidelity. %s", name, error)
+        return None
+
+
+def _circuits(request: Request, experiment: Experiment, shots: ShotAllocation) -> list[Circuit]:
+    """``--shots auto`` buys only what the finding needs, and so no calibration."""
+    if request.options.counts_only:
+        return circuits_of(experiment, [COUNTS], shots)
+    calibrations = [] if request.options.shots == "auto" else experiment.calibrations
+    return circuits_of(experiment, [*experiment.settings, *calibrations], shots)
+
+
+def _allocation(request: Request, modelled: ModelledExperiment) -> ShotAllocation:
+    if (asked := request.options.shots) != "auto":
+        return ShotAllocation(asked, asked)
+    found = cheapest(_as_estimated(request, modelled))
+    if not found.robust:
+        notes.warning(
+            "These shots settle the finding on %s at its calibrated errors. At twice those it "
+            "would be too close to call.",
+            modelled.experiment.compiled.target.name,
+        )
+    return found.allocation
+
+
+def _as_estimated(request: Request, modelled: ModelledExperiment) -> ModelledExperiment:
+    """Sized for a measured β, a round could cost many times what the user agreed to."""
+    if (programs := request.estimated_as) is None:
+        return modelled
+    own = modelled.experiment.compiled
+    compiled = programs.compiled_for(own.name, own.target, checked=_checks(request, own.target))
+    return ModelledExperiment(_experiment(replace(request, programs=programs), compiled))
+
+
+def _prediction(
+    request: Request, modelled: ModelledExperiment, shots: ShotAllocation
+) -> NoisyPrediction:
+    experiment, options = modelled.experiment, request.options
+    if experiment.answer is None:
+        return NoisyPrediction()
+    if options.counts_only:
+        return iteration_prediction(modelled, (), None, is_auto=False)
+    whole = circuits_of(experiment, [*experiment.settings, *experiment.calibrations], shots)
+    return iteration_prediction(modelled, whole, shots, is_auto=options.shots == "auto")

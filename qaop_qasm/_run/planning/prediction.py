@@ -1,0 +1,90 @@
+"""The noise model's prediction, which a run stores and its estimate shows."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from qaop_qasm._run.analysis.expected import ENDLESS, ExpectedCounts
+from qaop_qasm._run.analysis.witness import fidelity_to_pass
+from qaop_qasm._run.design.circuits import Circuit
+from qaop_qasm._run.design.experiment import ShotAllocation
+from qaop_qasm._run.folder.records import NoisyPrediction, PricedShots
+from qaop_qasm._run.planning.batches import cost_of
+from qaop_qasm._run.planning.model import PESSIMISM, ModelledExperiment
+from qaop_qasm._run.planning.shots import cheapest, offered
+from qaop_qasm.protocol import RemoteTarget
+
+# With no error at all, these span what real devices have been seen to do.
+_ERROR_MULTIPLES = (1, PESSIMISM, 8)
+
+
+def iteration_prediction(
+    modelled: ModelledExperiment,
+    circuits: Sequence[Circuit],
+    shots: ShotAllocation | None,
+    *,
+    is_auto: bool,
+) -> NoisyPrediction:
+    """What the model predicts.
+
+    Args:
+        circuits: Those that a number of ``--shots`` would run, calibration included.
+        shots: None for a run that measures too little to have a finding.
+    """
+    compiled, answer = modelled.experiment.compiled, modelled.experiment.answer
+    assert answer, "only the iteration is predicted so"
+    known = NoisyPrediction(do_nothing_fidelity=answer.do_nothing_fidelity)
+    calibrated, pessimistic = modelled.expected(), modelled.pessimistic
+    if calibrated is None or pessimistic is None:
+        return known.model_copy(update={"acceptance": 0.0} if modelled.accepts_nothing else {})
+    figures: dict[str, object] = {
+        "fidelity": calibrated.fidelity,
+        "acceptance": calibrated.acceptance,
+        "step": calibrated.step,
+        "pessimistic_fidelity": pessimistic.fidelity,
+    }
+    if shots:
+        figures |= {
+            "fidelity_to_pass": fidelity_to_pass(answer) if calibrated.has_finding else None,
+            "chance": calibrated.chances(shots).demonstrated,
+            "pessimistic_chance": pessimistic.chances(shots).demonstrated,
+            "endless_chance": calibrated.chances(ENDLESS).demonstrated,
+        }
+        with suppress(Exception):  # Advice on other shots must not stop the run that was asked for.
+            figures["auto"] = None if is_auto else _auto(modelled, calibrated)
+        if isinstance(compiled.target, RemoteTarget):
+            figures["offers"] = tuple(_fewer_shots(compiled.target, circuits, shots, calibrated))
+        if compiled.target.kind == "hardware":
+            figures["fidelity_by_errors"] = dict(_by_errors(modelled))
+    return known.model_copy(update=figures)
+
+
+def _auto(modelled: ModelledExperiment, expected: ExpectedCounts) -> PricedShots:
+    found = cheapest(modelled)
+    chance = expected.chances(found.allocation).demonstrated
+    return PricedShots(shots=found.shots, cost=found.cost, chance=chance)
+
+
+def _fewer_shots(
+    target: RemoteTarget,
+    circuits: Sequence[Circuit],
+    shots: ShotAllocation,
+    expected: ExpectedCounts,
+) -> Iterator[PricedShots]:
+    """What each smaller number of ``--shots`` would cost and show, for when a cap refuses this."""
+    for each in offered(target, circuits):
+        if each >= shots.plain:
+            return
+        with suppress(Exception):  # A service may sell only some numbers of shots.
+            cost = cost_of(target, [replace(circuit, shots=each) for circuit in circuits])
+            cost = cost and cost.model_copy(update={"basis": ""})
+            chance = expected.chances(ShotAllocation(each, each)).demonstrated
+            yield PricedShots(shots=each, cost=cost, chance=chance)
+
+
+def _by_errors(modelled: ModelledExperiment) -> Iterator[tuple[int, float]]:
+    if planned := modelled.experiment.compiled.prediction:
+        yield 0, planned.fidelity
+    for factor in _ERROR_MULTIPLES:
+        if expected := modelled.expected(factor):
+            yield factor, expected.fidelity
