@@ -83,6 +83,7 @@ class EstimateKeywords(EmitKeywords, total=False):
     shots: int | Literal["auto"]
     seed: int | None
     counts_only: bool
+    state_fidelity: bool
     feedback: bool
     checked_readout: bool
 

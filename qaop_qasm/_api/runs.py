@@ -90,7 +90,7 @@ def estimate(
     source: object,
     target: object,
     *,
-    module: str | None = None,
+    module: str | Sequence[str] | None = None,
     **options: Unpack[EstimateKeywords],
 ) -> Estimate:
     """Price a run and predict its fidelity, without sending anything.
@@ -111,7 +111,7 @@ def run(
     target: object,
     folder: FilePath,
     *,
-    module: str | None = None,
+    module: str | Sequence[str] | None = None,
     confirm: bool | Callable[[Estimate], bool] = False,
     **options: Unpack[RunKeywords],
 ) -> Run:
@@ -121,7 +121,7 @@ def run(
         source: What ``emit`` takes, an ``Emission`` or ``Program``, an emit folder or a .qasm file.
         target: A name, a snapshot file, a Qiskit backend or a Braket device; or a list of them.
         folder: Where the run is kept.
-        module: One module's name, in place of the whole iteration.
+        module: A module's name, several, or ``"all"``, in place of the whole iteration.
         confirm: Billable jobs are sent only if this is True, or returns True for the estimate.
         options: Those of ``qaop run``, listed below.
 
@@ -147,7 +147,9 @@ def consent(confirm: bool | Callable[[Estimate], bool]) -> Callable[[Estimate], 
     return lambda price: (confirm(price) if callable(confirm) else confirm) is True
 
 
-def _request(source: object, target: object, module: str | None, options: Keywords) -> Request:
+def _request(
+    source: object, target: object, module: str | Sequence[str] | None, options: Keywords
+) -> Request:
     measuring, device = RunOptions.among(options), DeviceOptions.among(options)
     programs = _programs(source, module, options)
     request = make_request(programs, listed(target), measuring, target_options(device))
@@ -155,8 +157,8 @@ def _request(source: object, target: object, module: str | None, options: Keywor
     return request
 
 
-def _programs(source: object, module: str | None, options: Keywords) -> Programs:
-    modules = [module] if module else []
+def _programs(source: object, module: str | Sequence[str] | None, options: Keywords) -> Programs:
+    modules = [module] if module and isinstance(module, str) else list(module or ())
     if isinstance(source, Emission | Program):
         if unused := CircuitKeywords.__annotations__.keys() & options.keys():
             raise QaopError(f"A program is run as it stands. Give {min(unused)} to emit instead.")

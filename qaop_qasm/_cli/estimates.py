@@ -9,24 +9,16 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import each_warning_once, notes
 from qaop_qasm._base.text import one_line
 from qaop_qasm._cli.terminal import print_table
-from qaop_qasm._run.planning.amounts import chance_text, dollars_text, seconds_text
+from qaop_qasm._run.planning.amounts import chance_text, cost_words
 
 if TYPE_CHECKING:
     from qaop_qasm._run.planning.estimate import Estimate, TargetEstimate
-    from qaop_qasm.protocol import Cost
-
-
-def cost_words(cost: "Cost | None") -> str:
-    """The amounts in words; empty if none is known."""
-    amounts = []
-    if cost and cost.dollars is not None:
-        amounts.append(dollars_text(cost.dollars))
-    if cost and cost.qpu_seconds is not None:
-        amounts.append(seconds_text(cost.qpu_seconds))
-    return " + ".join(amounts)
 
 
 def show_estimate(estimate: "Estimate") -> None:
+    for row in estimate.targets:
+        if row.modules:
+            _show_modules(row)
     rows = []
     for row in estimate.targets:
         price = cost_words(row.cost)
@@ -42,19 +34,43 @@ def show_estimate(estimate: "Estimate") -> None:
             )
         )
     sizes = ["Target", "Circuits", "Shots", "2q gates"]
-    print_table([*sizes, "Step", "Fidelity", "Do-nothing", "Acceptance", "Cost"], rows)
+    header = [*sizes, "Step", "Fidelity", "Do-nothing", "Acceptance", "Cost"]
+    if has_modules := any(row.modules for row in estimate.targets):
+        print_table([*header[:3], "Cost"], [(*row[:3], row[-1]) for row in rows])
+    else:
+        print_table(header, rows)
     print()
     for row in estimate.targets:
         if row.billable and row.cost and row.cost.basis:
             print(one_line(f"{row.label}: {row.cost.basis}."))
         for line in _prospects(row):
             print(one_line(f"{row.label}: {line}"))
-    print(
-        f"To pay: {_estimate_total(estimate)}. Step, fidelity and acceptance are predictions. "
-        "A range runs from the calibrated errors to twice those."
+    key = (
+        "Step, fidelity and acceptance are predictions. A range runs from the calibrated errors "
+        "to twice those."
     )
+    if has_modules:
+        key = "Fidelities are predictions. A module's cost is that of running it alone."
+    print(f"To pay: {_estimate_total(estimate)}. {key}")
     for warning in estimate.warnings:
         notes.warning("%s", warning)
+
+
+def _show_modules(row: "TargetEstimate") -> None:
+    print(one_line(f"On {row.label}:"))
+    print_table(
+        ["Module", "Qubits", "2q gates", "Circuits", "Shots", "Fidelity", "Do-nothing", "Cost"],
+        (
+            (
+                *(each.module, each.qubits, each.two_qubit_gates, each.circuits, each.shots),
+                _range(each.predicted_fidelity, None),
+                _range(each.do_nothing_fidelity, None),
+                cost_words(each.cost) or "-",
+            )
+            for each in row.modules
+        ),
+    )
+    print()
 
 
 def _range(calibrated: float | None, pessimistic: float | None) -> str:

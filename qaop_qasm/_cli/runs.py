@@ -10,8 +10,8 @@ import typer
 
 from qaop_qasm._base.progress import notes
 from qaop_qasm._base.text import one_line
-from qaop_qasm._cli.estimates import cost_words
 from qaop_qasm._cli.terminal import command_line, print_table
+from qaop_qasm._run.planning.amounts import cost_words
 
 if TYPE_CHECKING:
     from qaop_qasm._run.folder.status import RunStatus, TargetStatus
@@ -28,7 +28,10 @@ Targets = Annotated[
     typer.Option("--target", help="A name from qaop targets, or a snapshot. Repeat it for more."),
 ]
 Module = Annotated[
-    str | None, typer.Option("--module", help="One module in place of the whole iteration.")
+    list[str] | None,
+    typer.Option(
+        "--module", help="A module's name, or all; may be repeated.  [default: iteration]"
+    ),
 ]
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A folder made by qaop run.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]

@@ -26,6 +26,11 @@ class RunOptions(OptionGroup, topic="Shots"):
     counts_only: bool = option(
         False, "Run the program alone, with no control and no state fidelity."
     )
+    state_fidelity: bool = option(
+        False,
+        "Measure the state fidelity of one full-size module. Small or several modules, and the "
+        "iteration, get it anyway.",
+    )
     feedback: bool = option(
         False, "Run one iteration a round, each from the β measured in the round before."
     )

@@ -33,7 +33,7 @@ def command(
     from qaop_qasm._run.planning.unused_options import review_request
     from qaop_qasm._targets.registry import target_options
 
-    programs = open_programs(source, [module] if module else [], data, problem, circuit)
+    programs = open_programs(source, module or [], data, problem, circuit)
     request = make_request(programs, targets, options, target_options(device))
     review_request(request)
     advise_on_run(request)

@@ -41,16 +41,19 @@ def command(
       qaop run example:wine --standardize --target ibm:fake_kingston -o run
       qaop run data.csv --standardize --target braket:garnet --shots auto --max-cost 30 -o garnet
       qaop run data.csv --standardize --lambda2 0.03 --iterations 3 --feedback --target aer -o three
+      qaop run example:iris --standardize --module all --small --target ibm:fake_fez -o modules
       qaop run bell.qasm --target aer --target braket:fake_forte -o bell
     """
     from qaop_qasm._run.execution.start import start_run
     from qaop_qasm._run.planning.programs import open_programs
-    from qaop_qasm._run.planning.request import make_request
+    from qaop_qasm._run.planning.request import make_request, modules_to_run
     from qaop_qasm._run.planning.unused_options import review_request
     from qaop_qasm._targets.registry import target_options
 
     with runs.interruptible("Repeat the command to resume; nothing is sent twice."):
-        programs = open_programs(source, [module] if module else [], data, problem, circuit)
+        programs = open_programs(
+            source, modules_to_run(module or [], folder), data, problem, circuit
+        )
         request = make_request(programs, targets, options, target_options(device))
         review_request(request, spending, waiting)
         advice.advise_on_run(request)

@@ -66,6 +66,7 @@ class ReferenceState:
 
     Attributes:
         start: What the program would leave if its gate did nothing, where that is known.
+        mixed_start_fidelity: In place of ``start``, where that would be a mixed state.
         is_recovered: Whether the state is also to be recovered from the counts alone. That takes
             a real, narrow state, and bases that do not depend on it.
     """
@@ -73,11 +74,12 @@ class ReferenceState:
     state: StateTerms
     rule: AcceptanceRule
     start: StateTerms | None = None
+    mixed_start_fidelity: float | None = None
     is_recovered: bool = False
 
     @property
     def do_nothing_fidelity(self) -> float | None:
-        return self.state.fidelity(self.start) if self.start else None
+        return self.state.fidelity(self.start) if self.start else self.mixed_start_fidelity
 
     @property
     def noise_fidelity(self) -> float:
@@ -125,7 +127,10 @@ def module_reference(model: Model, bits: Roles) -> ReferenceState:
     traced_out = [bit for role in model.discarded for bit in bits.get(role, ())]
     scratch = sorted(set(program_bits(bits)) - {*held, *required, *traced_out})
     rule = AcceptanceRule((*held, *scratch), required)
-    return ReferenceState(_terms(state, widths, len(scratch)), rule)
+    start = _terms(model.start, widths, len(scratch)) if model.start else None
+    return ReferenceState(
+        _terms(state, widths, len(scratch)), rule, start, model.do_nothing_fidelity
+    )
 
 
 def _terms(state: State, widths: Sequence[int], zeros: int) -> StateTerms:

@@ -54,6 +54,8 @@ def _read_programs(folder: Path) -> Iterator[StoredRun]:
     }
     found = {name: _read_target(store) for name, store in stores.items()}
 
+    listed = [stores[name].record for name in record.targets]
+
     def results_of(program: str, target: str) -> list[TargetResult]:
         return [own for name, own in found[target] if name == program or not record.programs]
 
@@ -61,7 +63,6 @@ def _read_programs(folder: Path) -> Iterator[StoredRun]:
         ideal, shots = None, None
         if record.reference and (exact := results_of(program, record.reference)):
             ideal, shots = _ideal(stores[record.reference], exact[0])
-        records = (stores[name].record for name in record.targets)
         yield StoredRun(
             folder=folder,
             created=record.created,
@@ -75,7 +76,7 @@ def _read_programs(folder: Path) -> Iterator[StoredRun]:
             versions=record.versions,
             results=tuple(own for name in record.targets for own in results_of(program, name)),
             feedback=_feedback(record.round, problem) if record.round and problem else None,
-            left_out={r.name: r.left_out[program] for r in records if program in r.left_out},
+            left_out={own.name: own.left_out for own in listed},
         )
 
 

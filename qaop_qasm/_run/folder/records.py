@@ -104,6 +104,19 @@ class PricedShots(Record):
     chance: float
 
 
+class ModulePrediction(Record):
+    """For a module whose state fidelity is measured, or one of several programs.
+
+    Attributes:
+        cost: What its circuits would cost in a run of their own.
+        is_lost_in_noise: Whether its shots could not tell its output from uniform noise.
+    """
+
+    name: str
+    cost: Cost | None
+    is_lost_in_noise: bool
+
+
 class NoisyPrediction(Record):
     """What the target's noise model predicts. The pessimistic figures are at twice its errors.
 
@@ -127,6 +140,7 @@ class NoisyPrediction(Record):
     auto: PricedShots | None = None
     offers: tuple[PricedShots, ...] = ()
     fidelity_by_errors: dict[int, float] = {}
+    module: ModulePrediction | None = None
 
 
 class ExperimentRecord(Record):

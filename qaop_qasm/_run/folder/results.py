@@ -79,7 +79,7 @@ class StoredRun:
         ideal: For any program but ``iteration``, its noiseless distribution.
         ideal_shots: How many shots ``ideal`` was estimated from; None if it is exact.
         feedback: For a round of feedback, whose chain belongs to the first of ``results``.
-        left_out: The targets that could not run this program, each with the reason.
+        left_out: Of the whole folder: by target, the programs that it could not run, and why.
     """
 
     folder: Path
@@ -94,7 +94,7 @@ class StoredRun:
     results: tuple[TargetResult, ...] = field(repr=False)
     feedback: Feedback | None = None
     ideal_shots: int | None = None
-    left_out: Mapping[str, str] = field(default_factory=dict)
+    left_out: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     @property
     def answer(self) -> Answer | None:

@@ -1,6 +1,6 @@
 """What a run would cost and show, worked out without sending anything."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from pydantic import Field, computed_field
@@ -13,10 +13,11 @@ from qaop_qasm._run.analysis.interval import Interval
 from qaop_qasm._run.folder.ledger import Caps, Job, total_cost
 from qaop_qasm._run.folder.records import NoisyPrediction, PricedShots, TargetRecord
 from qaop_qasm._run.folder.status import TargetInRound
-from qaop_qasm._run.planning.amounts import chance_text, dollars_text
+from qaop_qasm._run.planning.amounts import chance_text, cost_words, dollars_text
 from qaop_qasm._run.planning.cautions import cautions_on
 from qaop_qasm._run.planning.groups import checked_fidelity
 from qaop_qasm._run.planning.prepare import PreparedTarget, prepare_targets
+from qaop_qasm._run.planning.programs import ITERATION
 from qaop_qasm._run.planning.request import Request
 from qaop_qasm._run.planning.rounds import round_count, round_request
 from qaop_qasm.protocol import Cost, Target
@@ -28,6 +29,25 @@ _WORTH_CHECKING = 0.005
 # Past this many qubits, simulating the program again with its checks can take minutes.
 _WIDEST_TRIED = 10
 _POOR_CHANCE = 0.5
+
+
+class ModuleEstimate(Record):
+    """One module on one target.
+
+    Attributes:
+        cost: What it would cost in a run of its own.
+        lost_in_noise: Whether these shots could not tell its output from uniform noise.
+    """
+
+    module: str
+    circuits: int
+    shots: int
+    qubits: int
+    two_qubit_gates: int
+    predicted_fidelity: float | None
+    do_nothing_fidelity: float | None
+    cost: Cost | None
+    lost_in_noise: bool
 
 
 class TargetEstimate(TargetInRound):
@@ -43,6 +63,9 @@ class TargetEstimate(TargetInRound):
         auto: What ``--shots auto`` would buy, where these shots cost over twice as much.
         checked_fidelity: With ``--checked-readout``, where that would be clearly higher.
         obstacle: Why the target cannot take jobs now, if it cannot.
+        modules: Of several programs, or of a module whose state fidelity is measured. The sizes
+            above are then the largest, and the predictions are those of the iteration.
+        left_out: The modules that the target cannot run, each with the reason.
     """
 
     billable: bool
@@ -64,6 +87,8 @@ class TargetEstimate(TargetInRound):
     pessimistic_chance: float | None = None
     auto: PricedShots | None = None
     checked_fidelity: float | None = None
+    modules: tuple[ModuleEstimate, ...] = ()
+    left_out: dict[str, str] = {}
     forecast: NoisyPrediction = Field(default=NoisyPrediction(), exclude=True, repr=False)
 
     @property
@@ -149,8 +174,10 @@ def estimate_round(request: Request, target: Target, number: int) -> TargetEstim
 
 
 def estimate_jobs(record: TargetRecord, jobs: Sequence[Job], number: int | None) -> TargetEstimate:
-    cost, (experiment, *_) = total_cost(job.estimated for job in jobs), record.experiments
-    forecast = experiment.forecast
+    cost, experiments = total_cost(job.estimated for job in jobs), record.experiments
+    experiment = next((each for each in experiments if each.program == ITERATION), experiments[0])
+    is_of_iteration = experiment.program == ITERATION or not experiment.forecast.module
+    forecast = experiment.forecast if is_of_iteration else NoisyPrediction()
     shots = sum(len(job.circuits) * job.shots for job in jobs)
     is_unstarted = not any(job.replaces or job.requested for job in jobs)
     saves = is_unstarted and forecast.auto and _price(cost) > 2 * _price(forecast.auto.cost)
@@ -163,8 +190,8 @@ def estimate_jobs(record: TargetRecord, jobs: Sequence[Job], number: int | None)
         circuits=len({circuit for job in jobs for circuit in job.circuits}),
         drawn=any(getattr(part.setting, "draws", 0) for c in record.circuits for part in c.parts),
         shots=shots,
-        qubits=experiment.resources.qubits,
-        two_qubit_gates=experiment.resources.two_qubit_gates,
+        qubits=max(each.resources.qubits for each in experiments),
+        two_qubit_gates=max(each.resources.two_qubit_gates for each in experiments),
         predicted_fidelity=forecast.fidelity,
         predicted_acceptance=forecast.acceptance,
         ideal_acceptance=experiment.prediction.acceptance if experiment.prediction else None,
@@ -176,7 +203,27 @@ def estimate_jobs(record: TargetRecord, jobs: Sequence[Job], number: int | None)
         pessimistic_chance=forecast.pessimistic_chance,
         auto=forecast.auto if saves else None,
         forecast=forecast,
+        modules=tuple(_modules(record)),
+        left_out=record.left_out,
     )
+
+
+def _modules(record: TargetRecord) -> Iterator[ModuleEstimate]:
+    for each in record.experiments:
+        if (predicted := each.forecast.module) is None or each.replicate:
+            continue
+        own = [c for c in record.circuits if each.program in (p.experiment for p in c.parts)]
+        yield ModuleEstimate(
+            module=predicted.name,
+            circuits=len(own),
+            shots=sum(circuit.shots for circuit in own),
+            qubits=each.resources.qubits,
+            two_qubit_gates=each.resources.two_qubit_gates,
+            predicted_fidelity=each.forecast.fidelity,
+            do_nothing_fidelity=each.forecast.do_nothing_fidelity,
+            cost=predicted.cost,
+            lost_in_noise=predicted.is_lost_in_noise,
+        )
 
 
 def _price(cost: Cost | None) -> float:
@@ -189,7 +236,7 @@ def _with_checks_tried(
     plain = row.predicted_fidelity
     if plain is None or request.options.checked_readout or not entry.record.device.physical:
         return row
-    if row.qubits > _WIDEST_TRIED:
+    if row.qubits > _WIDEST_TRIED or row.modules:
         return row
     with suppress(QaopError):
         if (checked := checked_fidelity(request, entry.target) or 0) > plain + _WORTH_CHECKING:
@@ -207,6 +254,8 @@ def _warnings_on_the_total(estimate: Estimate) -> Iterable[str]:
     if (total.dollars or 0) >= _MANY_DOLLARS or (total.qpu_seconds or 0) >= _MANY_QPU_SECONDS:
         circuits = max(row.circuits for row in estimate.targets if row.billable)
         fewer = f", and so does --counts-only, which runs 1 circuit in place of {circuits:,}"
+        if any(len(row.modules) > 1 for row in estimate.targets):
+            fewer = ", and so does naming fewer modules"
         fewer = fewer if circuits > 1 else ""
         has_auto = any(row.auto is not None for row in estimate.targets if row.billable)
         auto = "--shots auto buys only what the finding needs. " if has_auto else ""
@@ -230,6 +279,14 @@ def _warnings(row: TargetEstimate) -> Iterable[tuple[str, str]]:
         yield "obstacle", f"{row.target} cannot take these jobs now. {row.obstacle}"
     if row.billable and not row.is_priced:
         yield "cost", f"The price of {row.target} is not known."
+    for each in row.modules:
+        if each.lost_in_noise:
+            price = f" It would cost {words}." if (words := cost_words(each.cost)) else ""
+            yield (
+                f"noise in {each.module}",
+                f"On {where}, {each.module} has {each.two_qubit_gates:,} two-qubit gates, and by "
+                f"the device's calibration its output cannot be told from noise.{price}",
+            )
     acceptance, ideal = row.predicted_acceptance, row.ideal_acceptance
     if acceptance and ideal and acceptance_criterion(Interval.around(acceptance, 0), ideal).fails:
         yield (

@@ -16,7 +16,7 @@ from qaop_qasm._run.design.setting import COUNTS
 from qaop_qasm._run.folder.records import NoisyPrediction
 from qaop_qasm._run.planning.batches import validate
 from qaop_qasm._run.planning.model import ModelledExperiment
-from qaop_qasm._run.planning.prediction import iteration_prediction
+from qaop_qasm._run.planning.prediction import iteration_prediction, module_prediction
 from qaop_qasm._run.planning.programs import Programs
 from qaop_qasm._run.planning.request import Request
 from qaop_qasm._run.planning.shots import cheapest
@@ -194,9 +194,23 @@ def _as_estimated(request: Request, modelled: ModelledExperiment) -> ModelledExp
 def _prediction(
     request: Request, modelled: ModelledExperiment, shots: ShotAllocation
 ) -> NoisyPrediction:
-    experiment, options = modelled.experiment, request.options
-    if experiment.answer is None:
+    experiment = modelled.experiment
+    if len(request.programs.names) == 1 and experiment.answer:
+        return _iteration_prediction(request, modelled, shots)
+    if len(request.programs.names) == 1 and not request.measures_modules:
         return NoisyPrediction()
+    as_module = module_prediction(modelled, _circuits(request, experiment, shots), shots)
+    if experiment.answer is None:
+        return as_module
+    # Other shots for the iteration alone are no offer to a run of several programs.
+    changes = {"module": as_module.module, "auto": None, "offers": ()}
+    return _iteration_prediction(request, modelled, shots).model_copy(update=changes)
+
+
+def _iteration_prediction(
+    request: Request, modelled: ModelledExperiment, shots: ShotAllocation
+) -> NoisyPrediction:
+    experiment, options = modelled.experiment, request.options
     if options.counts_only:
         return iteration_prediction(modelled, (), None, is_auto=False)
     whole = circuits_of(experiment, [*experiment.settings, *experiment.calibrations], shots)

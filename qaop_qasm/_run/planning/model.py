@@ -38,6 +38,8 @@ class ModelledExperiment:
     @property
     def accepts_nothing(self) -> bool:
         """Whether the model can tell, and finds that some circuit is never accepted."""
+        if self.experiment.reference is None:
+            return False
         return self.expected() is None and self._calibrated is not None
 
     @cached_property

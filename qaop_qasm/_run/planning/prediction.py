@@ -3,15 +3,18 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from statistics import median
 
 from qaop_qasm._run.analysis.expected import ENDLESS, ExpectedCounts
+from qaop_qasm._run.analysis.interval import Z
 from qaop_qasm._run.analysis.witness import fidelity_to_pass
 from qaop_qasm._run.design.circuits import Circuit
 from qaop_qasm._run.design.experiment import ShotAllocation
-from qaop_qasm._run.folder.records import NoisyPrediction, PricedShots
+from qaop_qasm._run.folder.records import ModulePrediction, NoisyPrediction, PricedShots
 from qaop_qasm._run.planning.batches import cost_of
 from qaop_qasm._run.planning.model import PESSIMISM, ModelledExperiment
 from qaop_qasm._run.planning.shots import cheapest, offered
+from qaop_qasm._targets.compilation.compiled import CompiledProgram
 from qaop_qasm.protocol import RemoteTarget
 
 # With no error at all, these span what real devices have been seen to do.
@@ -57,6 +60,36 @@ def iteration_prediction(
         if compiled.target.kind == "hardware":
             figures["fidelity_by_errors"] = dict(_by_errors(modelled))
     return known.model_copy(update=figures)
+
+
+def module_prediction(
+    modelled: ModelledExperiment, circuits: Sequence[Circuit], shots: ShotAllocation
+) -> NoisyPrediction:
+    """What the model predicts of any program's state, with the price of its ``circuits``."""
+    reference, compiled = modelled.experiment.reference, modelled.experiment.compiled
+    expected = modelled.expected() if reference else None
+    if reference and expected:
+        is_lost = expected.fidelity_with(shots).estimate.low <= reference.noise_fidelity
+    else:
+        all_shots = sum(circuit.shots for circuit in circuits)
+        is_lost = modelled.accepts_nothing or _faultless_share(compiled) * all_shots**0.5 < Z
+    return NoisyPrediction(
+        fidelity=expected.fidelity if expected else None,
+        acceptance=expected.acceptance if expected else None,
+        do_nothing_fidelity=reference.do_nothing_fidelity if reference else None,
+        module=ModulePrediction(
+            name=compiled.name, cost=cost_of(compiled.target, circuits), is_lost_in_noise=is_lost
+        ),
+    )
+
+
+def _faultless_share(compiled: CompiledProgram) -> float:
+    """The share of shots in which no two-qubit gate fails, at the device's median error.
+
+    For a program that is too wide to simulate, it stands for the signal above uniform noise.
+    """
+    errors = [coupler.error for coupler in compiled.target.device.couplers or ()]
+    return float((1 - median(errors or [0])) ** compiled.resources.two_qubit_gates)
 
 
 def _auto(modelled: ModelledExperiment, expected: ExpectedCounts) -> PricedShots:

@@ -145,6 +145,9 @@ def _prepare(request: Request, target: Target, *, predict: bool) -> PreparedTarg
             advance()
     if not groups:
         raise QaopError(f"{target.name} can run none of the programs. {min(left_out.values())}")
+    if target in request.targets:
+        for name, reason in left_out.items():
+            notes.warning("%s is left out on %s. %s", name, target.name, reason)
     entry = _assembled(request, target, groups, left_out)
     return replace(entry, obstacle=obstacle_to(target, _circuits(groups)))
 

@@ -1,15 +1,18 @@
 """A run as it was asked for, and whether a folder holds that same run."""
 
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import sha256
 from qaop_qasm._base.limits import MAX_FEEDBACK_ROUNDS
+from qaop_qasm._base.progress import notes
+from qaop_qasm._circuits.registry import PAPER_STATES
 from qaop_qasm._problem.store import fingerprint
 from qaop_qasm._run.folder.records import Command, Head, Round, RunRecord
+from qaop_qasm._run.folder.store import find_head
 from qaop_qasm._run.options import RunOptions
 from qaop_qasm._run.planning.programs import Programs
 from qaop_qasm._targets.registry import open_target
@@ -26,6 +29,7 @@ _DIFFERENCES = {
     "counts_only": "--counts-only",
     "feedback": "--feedback",
     "checked_readout": "--checked-readout",
+    "state_fidelity": "--state-fidelity",
 }
 
 
@@ -51,7 +55,11 @@ class Request:
     @property
     def measures_modules(self) -> bool:
         """Whether modules are measured in the bases that their state fidelities need."""
-        return len(self.programs.names) > 1
+        programs = self.programs
+        if programs.options is None or programs.answer or self.options.counts_only:
+            return False
+        is_implied = len(programs.names) > 1 or programs.label in PAPER_STATES
+        return is_implied or programs.options.small or self.options.state_fidelity
 
     def seed_for(self, purpose: str) -> int:
         """Rounds and targets must not share random numbers, or their errors would be correlated."""
@@ -73,6 +81,7 @@ class Request:
             counts_only=self.options.counts_only,
             feedback=self.options.feedback,
             checked_readout=self.options.checked_readout,
+            state_fidelity=self.measures_modules,
         )
 
 
@@ -84,8 +93,13 @@ def make_request(
 ) -> Request:
     """Open the targets, given as names, snapshot files or SDK objects. This sends nothing."""
     options, target_options = options or RunOptions(), target_options or TargetOptions()
-    if len(programs.names) > 1 and programs.label == "all":
-        raise QaopError("A run takes one program. Name one --module.")
+    if options.state_fidelity and options.counts_only:
+        raise QaopError("--counts-only measures no state fidelity. Leave out one of the two.")
+    if options.state_fidelity and programs.problem is None:
+        raise QaopError(
+            f"qaop does not know which state {programs.label} should make. Leave out "
+            "--state-fidelity."
+        )
     opened: dict[str, Target] = {}
     for given in targets:
         target = open_target(given, target_options)
@@ -128,6 +142,20 @@ def check_same_run(request: Request, head: Head, folder: Path) -> None:
             "run's command to resume it, or choose another folder with -o. Jobs that were sent "
             "need only qaop fetch."
         )
+
+
+def modules_to_run(modules: Sequence[str], folder: Path) -> Sequence[str]:
+    """Before format 3 a repeated ``--module`` ran only the last. Such a run resumes as it began."""
+    head = find_head(folder) if len(modules) > 1 else None
+    if head and head.format < 3 and head.command.program == modules[-1]:
+        notes.warning(
+            "%s holds a run of %s alone, which is resumed. To run several modules, choose "
+            "another folder with -o.",
+            folder,
+            modules[-1],
+        )
+        return modules[-1:]
+    return modules
 
 
 def _check_feedback(programs: Programs) -> None:
