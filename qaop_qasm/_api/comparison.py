@@ -11,6 +11,7 @@ from qaop_qasm._compare import comparison as stage
 from qaop_qasm._compare import tables
 from qaop_qasm._compare.build import compare_runs
 from qaop_qasm._compare.export import export_projections
+from qaop_qasm._compare.module_table import ModuleTable
 from qaop_qasm._report.headline import headline
 from qaop_qasm._report.table import write_table
 
@@ -27,7 +28,7 @@ class Comparison:
         return self._comparison.results
 
     def __getitem__(self, name: str) -> stage.Result:
-        """The result of that ``name``, which is the target's unless several results share it."""
+        """The result of that ``name``, such as ``"aer"``, or ``"qft on aer"`` among modules."""
         by_name = {result.name: result for result in self.results}
         if name not in by_name:
             raise KeyError(f"There is no result {name!r}.{suggestion(name, by_name)}")
@@ -58,29 +59,42 @@ class Comparison:
         return export_projections(self._comparison, Path(folder))
 
     def __repr__(self) -> str:
-        lead = [tables.title(self._comparison), f"{headline(self._comparison)}."]
-        return "\n".join([*lead, *self._conclusions()])
+        lead, _, _, remarks = self._summary()
+        return "\n".join([*lead, *remarks])
 
     def _repr_html_(self) -> str:
-        record = self._comparison
-        header, rows = tables.overview(record)
+        (title, *headlines), (header, rows), key, remarks = self._summary()
+        lead = escape(title) + "".join(f"<br><b>{escape(each)}</b>" for each in headlines)
         lines = [_row("th", header), *(_row("td", row) for row in rows)]
-        items = (f"<li>{escape(text)}</li>" for text in self._conclusions())
+        items = (f"<li>{escape(text)}</li>" for text in remarks)
         return (
-            f"<p>{escape(tables.title(record))}<br><b>{escape(headline(record))}</b></p>"
-            f"<table>{''.join(lines)}</table><p>{escape(tables.overview_key(record))}</p>"
+            f"<p>{lead}</p><table>{''.join(lines)}</table><p>{escape(key)}</p>"
             f"<ul>{''.join(items)}</ul>"
         )
 
+    def _summary(self) -> tuple[list[str], tables.TextTable, str, Iterator[str]]:
+        """The first lines, the table, its key, and the remarks under it."""
+        record = self._comparison
+        if record.has_several_modules:
+            table = ModuleTable(record)
+            return [table.title], table.text(), " ".join(table.key()), table.remarks()
+        lead = [tables.title(record), f"{headline(record)}."]
+        return lead, tables.overview(record), tables.overview_key(record), self._conclusions()
+
     def _conclusions(self) -> Iterator[str]:
         for result in self.results:
-            verdict = f" {result.verdict.text}" * bool(result.finding)
+            verdict = f" {result.verdict.text}" if result.finding else ""
             yield f"{tables.heading(result)}: {tables.conclusion(result)}{verdict}"
 
 
-def compare(*runs: FilePath) -> Comparison:
-    """Compare run folders of one instance with its classical answer, offline."""
-    return Comparison(compare_runs(runs))
+def compare(*runs: FilePath, module: str | None = None) -> Comparison:
+    """Compare run folders with the classical answer, offline.
+
+    Args:
+        runs: Folders of one instance, or of different modules.
+        module: Of several modules, the only one to compare.
+    """
+    return Comparison(compare_runs(runs, module))
 
 
 def _row(tag: str, cells: Any) -> str:

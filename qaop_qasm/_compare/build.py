@@ -3,20 +3,21 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.errors import QaopError, suggestion
 from qaop_qasm._base.progress import working
 from qaop_qasm._compare.comparison import (
     CircuitSummary,
     ComparisonRecord,
     Instance,
+    LeftOut,
     Provenance,
     Result,
 )
-from qaop_qasm._compare.identity import check_same_instance, whole_problem
+from qaop_qasm._compare.identity import by_instance, whole_problem
 from qaop_qasm._compare.iteration import assess_iteration
 from qaop_qasm._compare.labels import LabelTask
 from qaop_qasm._compare.module import assess_module
@@ -41,12 +42,15 @@ class _Entry:
         return self.rounds[-1][1]
 
 
-def compare_runs(folders: Iterable[str | os.PathLike[str]]) -> ComparisonRecord:
-    """Compare every target of the given runs, which must all be of one instance."""
+def compare_runs(
+    folders: Iterable[str | os.PathLike[str]], module: str | None = None
+) -> ComparisonRecord:
+    """Compare every target of the given runs: on all their programs, or on the one named."""
     unique: dict[str, Path] = {}
     for folder in folders:
         unique.setdefault(os.path.realpath(folder), Path(folder))
-    return compare_loaded({path: read_runs(path) for path in unique.values()})
+    runs: dict[Path, Sequence[StoredRun]] = {path: read_runs(path) for path in unique.values()}
+    return compare_loaded(runs if module is None else _only(module, runs))
 
 
 def compare_loaded(runs: dict[Path, Sequence[StoredRun]]) -> ComparisonRecord:
@@ -56,22 +60,29 @@ def compare_loaded(runs: dict[Path, Sequence[StoredRun]]) -> ComparisonRecord:
     for folder, found in runs.items():
         if not found:
             raise QaopError(f"{folder} has no round yet. Repeat its qaop run command.")
-    check_same_instance([found[0] for found in runs.values()], list(runs))
-    firsts = [run for found in runs.values() for run in found if run.folder == found[0].folder]
+    groups = by_instance(runs)
+    firsts = [run for group in groups for run in group]
+    with_ideal = {run.program: each for g in groups for run in g for each in g[::-1] if each.ideal}
     problems = [problem for run in firsts if (problem := whole_problem(run))]
     problem = max(problems, key=lambda problem: problem.labels is not None, default=None)
     task = LabelTask(problem) if problem and problem.labels is not None else None
 
     entries = [entry for folder, found in runs.items() for entry in _entries(folder, found)]
+    left_out = dict.fromkeys(
+        LeftOut(module=module, target=target, reason=reason)
+        for run in firsts
+        for target, reasons in run.left_out.items()
+        for module, reason in reasons.items()
+    )
+    has_several = len({group[0].program for group in groups} | {e.module for e in left_out}) > 1
     results = []
     with working("Comparing", len(entries)) as advance:
-        for entry, name in zip(entries, _names(entries), strict=True):
+        for entry, name in zip(entries, _names(entries, has_several), strict=True):
             run, result = entry.rounds[-1]
             if run.answer:
                 draft = assess_iteration(entry.rounds, task)
             else:
-                same = (each for each in firsts if each.program == run.program and each.ideal)
-                draft = assess_module(run, result, next(same, run))
+                draft = assess_module(run, result, with_ideal.get(run.program, run))
             draft.note(result.counts.shortfall)
             draft.note(result.counts.excess)
             results.append(
@@ -79,12 +90,28 @@ def compare_loaded(runs: dict[Path, Sequence[StoredRun]]) -> ComparisonRecord:
             )
             advance()
     return ComparisonRecord(
-        program=firsts[0].program,
+        program=",".join(group[0].program for group in groups),
         results=tuple(results),
         instance=_instance(problem) if problem else None,
         problem=problem,
         portable_text=entries[0].rounds[-1][0].portable_text,
+        left_out=tuple(left_out),
+        data=tuple(dict.fromkeys(run.problem.name for run in firsts if run.problem)),
     )
+
+
+def _only(module: str, runs: dict[Path, Sequence[StoredRun]]) -> dict[Path, Sequence[StoredRun]]:
+    chosen: dict[Path, Sequence[StoredRun]] = {}
+    for folder, found in runs.items():
+        if own := [replace(run, left_out={}) for run in found if run.program == module]:
+            chosen[folder] = own
+    if not chosen:
+        known = dict.fromkeys(run.program for found in runs.values() for run in found)
+        raise QaopError(
+            f"No run here holds {module!r}.{suggestion(module, known)} "
+            f"They hold {', '.join(known) or 'nothing yet'}."
+        )
+    return chosen
 
 
 def _entries(folder: Path, runs: Sequence[StoredRun]) -> Iterator[_Entry]:
@@ -109,11 +136,11 @@ def _identity(result: TargetResult) -> object:
     return result.target, result.twin_of, result.replicate
 
 
-def _names(entries: Sequence[_Entry]) -> list[str]:
+def _names(entries: Sequence[_Entry], has_several_modules: bool) -> list[str]:
     """The targets, qualified by their folder and then by their device where they clash."""
     programs = [entry.rounds[-1][0].program for entry in entries]
     names = [entry.result.target for entry in entries]
-    if len(set(programs)) > 1:
+    if has_several_modules:
         names = [f"{program} on {name}" for program, name in zip(programs, names, strict=True)]
     several_folders = len({entry.folder for entry in entries}) > 1
     for suffixes in (
@@ -136,6 +163,7 @@ def _facts(entry: _Entry) -> dict[str, Any]:
         "simulated": result.kind != "hardware",
         "twin_of": result.twin_of,
         "state": entry.started[-1].state,
+        "module": run.program if run.problem else None,
         "circuits": len(counts.bases),
         "shots_per_circuit": counts.plain.shots,
         "shots": counts.shots,

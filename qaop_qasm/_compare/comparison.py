@@ -9,6 +9,7 @@ from pydantic import Field, InstanceOf
 
 from qaop_qasm._base.files import Document, Record
 from qaop_qasm._base.options import CircuitOptions, ProblemOptions
+from qaop_qasm._circuits.registry import MODULES
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.resources import Resources
 from qaop_qasm._run.analysis.interval import LEVEL, Interval
@@ -30,7 +31,8 @@ class Verdict(Record):
     """Whether the raw figure beats its baseline. Only ``better`` says that it does.
 
     Attributes:
-        baseline: Do-nothing for the iteration, uniform noise for any other program.
+        baseline: Do-nothing for the iteration. For a module with a state fidelity it is the higher
+            of the two, and for any other program uniform noise.
         shots_to_decide: The shots for each circuit that would probably settle an undecided case.
     """
 
@@ -179,6 +181,8 @@ class Result(Record):
 
     Attributes:
         name: The target, with whatever it takes to tell it from the other results.
+        module: None for a user's own program.
+        success: For a gate on integers, the share of shots whose output is right for their input.
         twin_of: The target for which this simulator was added.
         iteration: How many iterations the classical A that it is compared with has had.
         finding: Only the whole iteration has one.
@@ -201,6 +205,7 @@ class Result(Record):
     simulated: bool
     twin_of: str | None
     state: JobState
+    module: str | None = None
     iteration: int | None = None
     finding: Finding | None = None
     step: Interval | None = None
@@ -219,6 +224,8 @@ class Result(Record):
     do_nothing_fidelity: float | None = None
     state_references: References | None = None
     hellinger_fidelity: Interval | None = None
+    success: Interval | None = None
+    do_nothing_success: float | None = None
     hellinger_references: References | None = None
     normalized_fidelity: Interval | None = None
     total_variation: Interval | None = None
@@ -252,11 +259,20 @@ class Instance(Record):
     projection: Matrix
 
 
+class LeftOut(Record):
+    """A module that a target could not run."""
+
+    module: str
+    target: str
+    reason: str
+
+
 class ComparisonRecord(Document):
-    """Every result of one program on one instance.
+    """Every result of one program on one instance, or of several modules.
 
     Attributes:
-        program: The module's name, or the file name of a user's own program.
+        program: The module's name, several with commas between them, or the name of a user's file.
+        data: The names of the data sets from which the modules were built.
         instance: Present only for the iteration, as is ``problem``, which holds the data.
         confidence: The level of every interval.
     """
@@ -267,3 +283,15 @@ class ComparisonRecord(Document):
     instance: Instance | None = Field(repr=False)
     problem: InstanceOf[Problem] | None = Field(default=None, exclude=True, repr=False)
     portable_text: str = Field(default="", exclude=True, repr=False)
+    left_out: tuple[LeftOut, ...] = ()
+    data: tuple[str, ...] = Field(default=(), exclude=True, repr=False)
+
+    @property
+    def modules(self) -> list[str]:
+        """Those that were run or left out, in the order of the algorithm."""
+        named = {result.module for result in self.results} | {each.module for each in self.left_out}
+        return [module for module in MODULES if module in named]
+
+    @property
+    def has_several_modules(self) -> bool:
+        return len(self.modules) > 1

@@ -1,8 +1,9 @@
 """Which runs may stand in one comparison."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from pathlib import Path
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._problem.problem import Problem
@@ -19,14 +20,30 @@ def whole_problem(run: StoredRun) -> Problem | None:
     return run.feedback.problem if run.feedback else run.problem
 
 
-def check_same_instance(runs: Sequence[StoredRun], folders: Sequence[object]) -> None:
-    """Refuse runs with different right answers. Form, chain, shots and seed may all differ."""
-    for run, folder in zip(runs[1:], folders[1:], strict=True):
-        if difference := _difference(runs[0], run):
-            raise QaopError(
-                f"{folders[0]} and {folder} are different instances ({difference}), so their "
-                "fidelities cannot be ranked together. Compare each on its own."
-            )
+def by_instance(runs: Mapping[Path, Sequence[StoredRun]]) -> list[list[StoredRun]]:
+    """Each folder's programs, in groups that have one right answer; a group for each module.
+
+    Form, chain, shots and seed may differ within a group. Runs of one module that have different
+    answers are refused.
+    """
+    firsts = [
+        (folder, run)
+        for folder, found in runs.items()
+        for run in found
+        if run.folder == found[0].folder
+    ]
+    are_modules = all(run.problem for _, run in firsts)
+    groups: dict[str, list[tuple[Path, StoredRun]]] = {}
+    for folder, run in firsts:
+        groups.setdefault(run.program if are_modules else "", []).append((folder, run))
+    for (first_folder, first), *others in groups.values():
+        for folder, run in others:
+            if difference := _difference(first, run):
+                raise QaopError(
+                    f"{first_folder} and {folder} are different instances ({difference}), so their "
+                    "fidelities cannot be ranked together. Compare each on its own."
+                )
+    return [[run for _, run in group] for group in groups.values()]
 
 
 def _difference(first: StoredRun, second: StoredRun) -> str | None:

@@ -175,6 +175,7 @@ def _fidelities(result: Result) -> Iterator[Row]:
     )
     yield "  readout mitigated", _text(mitigated.hellinger_fidelity), ""
     yield "  normalised", _text(result.normalized_fidelity), "uniform noise 0"
+    yield "Success", _text(result.success), _baseline(result.do_nothing_success)
     yield "Total variation", _text(result.total_variation), "ideal 0"
     yield "Rejected by readout checks", _text(result.rejected_by_checks), "ideal 0"
     yield "Acceptance", _text(result.acceptance), ideal
@@ -213,6 +214,10 @@ def _budget(result: Result) -> Iterator[Row]:
         yield "  unexplained", _text(budget.rest), ""
     multiple = _text(result.error_multiple, ".1f")
     yield "Errors ÷ calibrated errors", multiple, "1 if the noise model is right"
+
+
+def _baseline(do_nothing: float | None) -> str:
+    return "" if do_nothing is None else f"do-nothing {do_nothing:.4f}"
 
 
 def _lines(references: References | None) -> str:

@@ -50,15 +50,17 @@ def without_state_fidelity(
     return Verdict(outcome="unmeasured", baseline="do-nothing", text=f"{lead} {reason}")
 
 
-def against_uniform_noise(hellinger: Interval, uniform: float) -> Verdict:
-    """The verdict on a program that has only a distribution to show."""
-    outcome = _outcome(hellinger, uniform)
+def against_uniform_noise(
+    fidelity: Interval, uniform: float, name: str = "Hellinger fidelity"
+) -> Verdict:
+    """The verdict on a program for which doing nothing is unknown, or scores below noise."""
+    outcome = _outcome(fidelity, uniform)
     lead = {
         "better": "Beats uniform noise",
         "worse": "Does not beat uniform noise, and is significantly worse",
         "undecided": "Does not beat uniform noise significantly",
     }[outcome]
-    text = f"{lead}: {_figures('Hellinger fidelity', hellinger, uniform)}."
+    text = f"{lead}: {_figures(name, fidelity, uniform)}."
     return Verdict(outcome=outcome, baseline="uniform noise", text=text)
 
 

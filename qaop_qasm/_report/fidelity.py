@@ -27,7 +27,7 @@ _LINES: dict[str, tuple[str, dict[str, Any]]] = {
 _FIGURES = {
     "state": (
         "State fidelity",
-        "The overlap of the accepted state with the classical A. It sees signs and coherence, "
+        "The overlap of the accepted state with the classical answer. It sees signs and coherence, "
         "and the finding and the verdict rest on its raw value.",
     ),
     "hellinger": (

@@ -7,6 +7,7 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import write_atomically
 from qaop_qasm._base.progress import working
 from qaop_qasm._compare.comparison import ComparisonRecord
+from qaop_qasm._compare.module_table import ModuleTable
 from qaop_qasm._report.acceptance import acceptance_charts
 from qaop_qasm._report.budget import budget_charts
 from qaop_qasm._report.chart import Chart, Format
@@ -14,6 +15,7 @@ from qaop_qasm._report.circuit import circuit_charts
 from qaop_qasm._report.distribution import distribution_chart
 from qaop_qasm._report.fidelity import fidelity_charts
 from qaop_qasm._report.iterations import iteration_charts
+from qaop_qasm._report.modules import module_charts
 from qaop_qasm._report.projection import projection_chart
 from qaop_qasm._report.step import step_charts
 from qaop_qasm._run.folder.store import folder_name
@@ -21,6 +23,8 @@ from qaop_qasm._run.folder.store import folder_name
 
 def charts_by_topic(comparison: ComparisonRecord) -> dict[str, list[Chart]]:
     """A twin has its row wherever targets are listed, but no figure of its own."""
+    if comparison.has_several_modules:
+        return {"modules": list(module_charts(ModuleTable(comparison)))}
     instance = comparison.instance
     asked = [result for result in comparison.results if not result.twin_of]
     stems: list[str] = []

@@ -73,15 +73,19 @@ def _form(options: CircuitOptions, instance: Instance, result: Result) -> str:
     return f"{options.form} form{chain}, ε = {options.epsilon:g}{approximate}"
 
 
-def _run(result: Result) -> str:
+def place_of(result: Result) -> str:
+    """Where it was sampled, in words that call a simulation one."""
     date = (result.provenance.calibrated or "")[:10]
     target = result.target + f", as calibrated on {date}" * bool(date)
-    place = {
+    return {
         "hardware": f"on quantum hardware ({target})",
         "noisy simulator": f"in a noisy simulation ({target})",
         "ideal simulator": f"in a noiseless simulation ({result.target})",
     }[result.kind]
-    size = result.circuit.resources
+
+
+def _run(result: Result) -> str:
+    place, size = place_of(result), result.circuit.resources
     circuit = (
         f"circuit of {counted(size.qubits, 'qubit')} and "
         f"{counted(size.two_qubit_gates, 'two-qubit gate')}"

@@ -13,23 +13,40 @@ from qaop_qasm._base.text import one_line
 from qaop_qasm._base.version import VERSION
 from qaop_qasm._compare import tables
 from qaop_qasm._compare.comparison import ComparisonRecord
+from qaop_qasm._compare.module_table import ModuleTable
 from qaop_qasm._report import wording
 from qaop_qasm._report.figures import charts_by_topic
 from qaop_qasm._report.headline import caveat, headline
 from qaop_qasm._report.methods import methods, shots_text
+from qaop_qasm._report.modules import circuit_sizes, module_methods
 from qaop_qasm._run.planning.amounts import dollars_text, seconds_text
 
 
 def page_html(comparison: ComparisonRecord) -> str:
-    page = _environment().get_template("page.html.j2")
+    own: dict[str, object]
+    if comparison.has_several_modules:
+        template, table = "modules.html.j2", ModuleTable(comparison)
+        own = {
+            "modules": table,
+            "sizes": circuit_sizes(table),
+            "methods": module_methods(table),
+            "sources": table.first_results.items(),
+        }
+    else:
+        template = "page.html.j2"
+        own = {
+            "headline": headline(comparison),
+            "caveat": caveat(comparison),
+            "methods": methods(comparison),
+            "sources": [(result.name, result) for result in comparison.results],
+        }
+    page = _environment().get_template(template)
     with working("Drawing the page"):
         return page.render(
+            own,
             comparison=comparison,
             results=comparison.results,
             instance=comparison.instance,
-            headline=headline(comparison),
-            caveat=caveat(comparison),
-            methods=methods(comparison),
             charts=charts_by_topic(comparison),
         )
 

@@ -27,7 +27,8 @@ _FIGURES = (
 
 def write_table(comparison: ComparisonRecord, path: Path) -> None:
     records = [dict(_record(result)) for result in comparison.results]
-    _check_replaceable(path, header=csv_text(list(records[0]), ()).encode())
+    # Every release's table starts with these columns, whatever it has after them.
+    _check_replaceable(path, header=csv_text(_IDENTITY, ()).rstrip().encode())
     text = csv_text(list(records[0]), (record.values() for record in records))
     # A folder's name that is not valid Unicode must not cost the user the table.
     write_atomically(path, text.encode(errors="replace"))
@@ -54,6 +55,7 @@ def _record(result: Result) -> Iterator[tuple[str, object]]:
     yield from cells_of(result.provenance, "folder", "seed")
     yield "text", conclusion(result)
     yield "note", " ".join(remarks(result))
+    yield from cells_of(result, "module", "success", "do_nothing_success")
 
 
 def _check_replaceable(path: Path, header: bytes) -> None:

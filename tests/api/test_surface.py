@@ -12,7 +12,7 @@ from qaop_qasm._data.options import DataOptions
 from qaop_qasm._run.options import RunOptions, SpendOptions, WaitOptions
 
 FUNCTIONS = {
-    "compare": "runs",
+    "compare": "runs module",
     "emit": "data module target flat qasm options",
     "estimate": "source target module options",
     "fit": "data normalize options",

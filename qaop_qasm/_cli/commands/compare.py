@@ -15,8 +15,11 @@ if TYPE_CHECKING:
 
 def command(
     folders: Annotated[
-        list[Path], typer.Argument(metavar="RUN...", help="Run folders of one instance.")
+        list[Path], typer.Argument(metavar="RUN...", help="Folders made by qaop run.")
     ],
+    module: Annotated[
+        str | None, typer.Option("--module", help="Of several modules, show this one in full.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     export: Annotated[
         Path | None,
@@ -45,6 +48,7 @@ def command(
     \b
     Examples:
       qaop compare run
+      qaop compare modules --module qft
       qaop compare monday tuesday --json
       qaop compare run --html report.html --figures figures --figure-format pdf
       qaop compare run --csv results.csv --export projections
@@ -55,7 +59,7 @@ def command(
 
     if figure_format and not figures:
         notes.warning("--figure-format has no effect without --figures DIR. No figure is saved.")
-    comparison = compare_runs(folders)
+    comparison = compare_runs(folders, module)
     if csv:
         write_table(comparison, csv)
         notes.info("Wrote %s.", csv)
@@ -73,8 +77,21 @@ def command(
         notes.info("Wrote %d figures to %s.", len(saved), figures)
     if as_json:
         print(comparison.model_dump_json(indent=2))
+    elif comparison.has_several_modules:
+        show_modules(comparison)
     else:
         _show(comparison)
+
+
+def show_modules(comparison: "ComparisonRecord") -> None:
+    from qaop_qasm._compare.module_table import ModuleTable
+
+    table = ModuleTable(comparison)
+    print(f"{one_line(table.title)}\n")
+    print_table(*table.text())
+    print()
+    for line in (*table.key(), *table.remarks()):
+        print(one_line(line))
 
 
 def show_overview(comparison: "ComparisonRecord") -> None:

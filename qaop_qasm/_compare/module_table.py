@@ -1,0 +1,137 @@
+"""A comparison of several modules as one table: a row for each module, a column for each target."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from qaop_qasm._compare.comparison import ComparisonRecord, Result
+from qaop_qasm._compare.tables import TextTable, conclusion
+from qaop_qasm._run.analysis.interval import Interval
+
+
+@dataclass(frozen=True)
+class ModuleTable:
+    comparison: ComparisonRecord
+
+    @cached_property
+    def columns(self) -> dict[str, dict[str, Result]]:
+        """Each target's results, by module."""
+        columns: dict[str, dict[str, Result]] = {}
+        for result in self.comparison.results:
+            name = result.name.removeprefix(f"{result.module} on ")
+            columns.setdefault(name, {})[result.module or ""] = result
+        return columns
+
+    @cached_property
+    def first_results(self) -> dict[str, Result]:
+        """A result of each column, which tells what kind of target it is."""
+        return {name: next(iter(own.values())) for name, own in self.columns.items()}
+
+    @cached_property
+    def has_state_fidelity(self) -> bool:
+        return any(result.state_fidelity for result in self.comparison.results)
+
+    @property
+    def figure_name(self) -> str:
+        return "State fidelity" if self.has_state_fidelity else "Hellinger fidelity"
+
+    @property
+    def title(self) -> str:
+        count = len(self.comparison.modules)
+        sizes = {r.circuit.options.small for r in self.comparison.results if r.circuit.options}
+        noun = "small modules" if sizes == {True} else "modules"
+        return f"{self.figure_name} of {count} {noun} for {' and '.join(self.comparison.data)}"
+
+    def fidelity(self, result: Result) -> Interval | None:
+        return result.state_fidelity if self.has_state_fidelity else result.hellinger_fidelity
+
+    def do_nothing_fidelity(self, module: str) -> float | None:
+        if not self.has_state_fidelity:
+            return None
+        return self._highest(module, lambda result: result.do_nothing_fidelity)
+
+    def text(self) -> TextTable:
+        """A gate on integers has a second row, for its success."""
+        devices = [n for n, r in self.first_results.items() if _is_asked_for_and_noisy(r)]
+        sized = self.columns[devices[0]] if len(devices) == 1 else None
+        rows: list[list[str]] = []
+        for module in self.comparison.modules:
+            size = [] if sized is None else [_two_qubit_gates(sized.get(module))]
+            cells = self._cells(module, self.fidelity)
+            rows.append([module, *size, *cells, _number(self.do_nothing_fidelity(module))])
+            if any(result.success for result in self._results_of(module)):
+                cells = self._cells(module, lambda result: result.success)
+                baseline = self._highest(module, lambda result: result.do_nothing_success)
+                rows.append(["  success", *("" for _ in size), *cells, _number(baseline)])
+        size = [] if sized is None else ["2q gates"]
+        return TextTable(["Module", *size, *self.columns, "Doing nothing"], rows)
+
+    def key(self) -> Iterator[str]:
+        """What the table's entries and columns are."""
+        yield "Each entry is a raw value ± the larger side of its 95% interval."
+        if self.has_state_fidelity:
+            yield "Doing nothing is what the module's input scores if the gate is left out."
+        else:
+            yield "The Hellinger fidelity cannot see phases. Run without --counts-only to see them."
+        if any(result.success for result in self.comparison.results):
+            yield "Success is the share of shots whose output is right for their input."
+        yield "; ".join(map(_kind_of_column, self.first_results.items())) + "."
+        if all(result.simulated for result in self.comparison.results):
+            yield "Every result here is simulated."
+
+    def remarks(self) -> Iterator[str]:
+        """The iteration's findings, and the reason for each gap in the table."""
+        for result in self.comparison.results:
+            if result.finding and not result.twin_of:
+                yield f"{result.name}: {conclusion(result)}"
+        for each in self.comparison.left_out:
+            yield f"{each.module} is left out on {each.target}. {each.reason}"
+        by_note: dict[str, list[str]] = {}
+        for name, own in self.columns.items():
+            for module, result in own.items():
+                if self.fidelity(result) is None and result.notes:
+                    by_note.setdefault(f"on {name}: {' '.join(result.notes)}", []).append(module)
+        for note, modules in by_note.items():
+            yield f"{', '.join(modules)} {note}"
+
+    def _results_of(self, module: str) -> list[Result]:
+        return [own[module] for own in self.columns.values() if module in own]
+
+    def _highest(self, module: str, figure: Callable[[Result], float | None]) -> float | None:
+        values = (figure(result) for result in self._results_of(module))
+        return max((value for value in values if value is not None), default=None)
+
+    def _cells(self, module: str, figure: Callable[[Result], Interval | None]) -> list[str]:
+        left_out = {each.target for each in self.comparison.left_out if each.module == module}
+        return [
+            plus_minus(figure(own[module]))
+            if module in own
+            else ("left out" if self.first_results[name].target in left_out else "-")
+            for name, own in self.columns.items()
+        ]
+
+
+def plus_minus(estimate: Interval | None) -> str:
+    if estimate is None:
+        return "-"
+    margin = max(estimate.value - estimate.low, estimate.high - estimate.value)
+    return f"{estimate.value:z.3f} ± {margin:.3f}"
+
+
+def _is_asked_for_and_noisy(result: Result) -> bool:
+    return result.twin_of is None and result.kind != "ideal simulator"
+
+
+def _kind_of_column(column: tuple[str, Result]) -> str:
+    name, result = column
+    if result.twin_of and result.kind == "noisy simulator":
+        return f"{name}: the noise model of {result.twin_of}"
+    return f"{name}: {result.kind}"
+
+
+def _two_qubit_gates(result: Result | None) -> str:
+    return f"{result.circuit.resources.two_qubit_gates:,}" if result else "-"
+
+
+def _number(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3f}"
