@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import cycle
+from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
@@ -70,7 +71,7 @@ def circuit_sizes(table: ModuleTable) -> TextTable:
         size, layout = result.circuit.resources, result.circuit.layout
         qubits = sorted({qubit for role in layout.values() for qubit in role})
         counts = (size.qubits, size.two_qubit_gates, size.depth, result.circuits, result.shots)
-        mitigated = plus_minus(result.mitigated and result.mitigated.state_fidelity)
+        mitigated = plus_minus(result.mitigated.state_fidelity if result.mitigated else None)
         if not result.twin_of:
             listed = shortened(" ".join(map(str, qubits)), 60)
             rows.append([result.name, *(f"{count:,}" for count in counts), mitigated, listed])
@@ -125,7 +126,11 @@ def _draw_modules(table: ModuleTable, figure: Figure) -> None:
             if (estimate := table.fidelity(result))
         }
         if points:
-            style = {"marker": MARKERS[number % len(MARKERS)], "markersize": 4, "clip_on": False}
+            style: dict[str, Any] = {
+                "marker": MARKERS[number % len(MARKERS)],
+                "markersize": 4,
+                "clip_on": False,
+            }
             mark = intervals(axes, [*points], [*points.values()], colour, across=True, **style)
             key.append((mark, f"{shortened(name, _LEGEND_CHARACTERS)} ({kind})"))
     baselines = {

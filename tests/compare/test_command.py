@@ -113,8 +113,8 @@ def test_folders_of_one_instance_are_joined_and_others_refused(tmp_path, kingsto
 
     other = run(tmp_path / "other", *IRIS[:-1], 2, "--counts-only")
     module = run(tmp_path / "module", *IRIS, "--module", "qft")
-    for folder, difference in (other, "lambda2 1.0 and 2.0"), (module, "iteration and qft"):
-        assert f"different instances ({difference})" in refused("compare", kingston, folder)
+    assert "different instances (lambda2 1.0 and 2.0)" in refused("compare", kingston, other)
+    assert [r["module"] for r in compared(module, table)["results"]] == ["qft", "iteration"]
 
 
 def test_a_folder_that_is_no_run_is_refused(tmp_path):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from qaop_qasm._base.options import CircuitOptions, ProblemOptions
-from qaop_qasm._cli.runs import AsJson, Module
+from qaop_qasm._cli.runs import AsJson
 from qaop_qasm._cli.terminal import print_table
 from qaop_qasm._data.options import DataOptions
 from qaop_qasm._resources.options import MachineOptions
@@ -28,7 +28,9 @@ def command(
     problem: ProblemOptions,
     data: DataOptions,
     circuit: CircuitOptions,
-    module: Module = None,
+    module: Annotated[
+        str | None, typer.Option("--module", help="One module in place of the whole iteration.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Estimate a program's qubits and time on a surface code, offline.
