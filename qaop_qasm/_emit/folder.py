@@ -87,12 +87,14 @@ def read_emission(folder: Path) -> ProgramSet:
         from qaop_qasm._targets.compilation.compiler import as_compiled  # It loads Qiskit.
 
         entry = manifest.programs[name]
-        text = as_compiled(program(name, entry.compiled or entry), target(stored))
+        listed = entry.compiled or entry
+        text = as_compiled(program(name, listed), target(stored))
+        text = replace(text, input_layout=listed.input_layout or {})
         if entry.control and entry.control not in edited:
             text = replace(text, control=read_text(folder / entry.control))
         _check_same_manifest(folder, manifest)
         # No ideal twin runs this text, so an edit's loss would otherwise be blamed on noise.
-        is_edited = (entry.compiled or entry).file in edited
+        is_edited = listed.file in edited
         return replace(text, prediction=None) if is_edited else text
 
     entries, stored = manifest.programs, manifest.target
@@ -158,7 +160,12 @@ def _entry(emission: ProgramSet, name: str, files: dict[str, bytes]) -> Entry:
     portable, target = added(portable_file, program), None
     if compiled and target_file:
         files[target_file] = compiled.text.encode()
-        target = Text(file=target_file, layout=dict(compiled.layout), **dict(compiled.resources))
+        target = Text(
+            file=target_file,
+            layout=dict(compiled.layout),
+            input_layout=dict(compiled.input_layout) or None,
+            **dict(compiled.resources),
+        )
     control = None
     if compiled and compiled.control:
         control = f"{name}.control{Path(portable_file).suffix}"

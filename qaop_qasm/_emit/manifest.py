@@ -20,10 +20,11 @@ FileName = Annotated[str, StringConstraints(pattern=r"^\w[\w.]*$")]
 
 
 class Text(Resources):
-    """One file of a program, with its resources."""
+    """One file of a program, with its resources. Only target text has an ``input_layout``."""
 
     file: FileName
     layout: dict[str, tuple[int, ...]]
+    input_layout: dict[str, tuple[int, ...]] | None = None
 
 
 class Entry(Text):

@@ -2,16 +2,20 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 
 from qaop_qasm._base.files import Record
 from qaop_qasm._circuits.model import Model
-from qaop_qasm._qasm.program import PortableProgram, Prediction
+from qaop_qasm._qasm.program import PortableProgram, Prediction, Roles
 from qaop_qasm._qasm.reader import Source
+from qaop_qasm._targets.compilation.toffolis.logic import prepared_qubits
 from qaop_qasm._verify.accepted import Accepted, simulate
-from qaop_qasm._verify.action import PlacedInput, action_difference, placed_input
+from qaop_qasm._verify.action import Origin, action_difference, translation_difference
 from qaop_qasm._verify.integers import chosen_inputs, input_count, integer_difference
 
 _FIGURE_TOLERANCE = 1e-6
+# A routed text's state is dense, so all inputs at once take 2^(its qubits + theirs) amplitudes.
+_MOST_QUBITS_WITH_INPUTS = 18
 
 
 class Check(Record):
@@ -41,13 +45,13 @@ def check_program(
     program: PortableProgram,
     model: Model,
     compiled: Source | None = None,
-    placed: PlacedInput | None = None,
+    origin: Origin | None = None,
 ) -> Check:
     """Simulate the text on its sample input and, for arithmetic, its gate on many inputs.
 
     Args:
         compiled: A target's flat program to simulate instead, numbered like ``program.layout``.
-        placed: Where that program starts, without which only its sample input is checked.
+        origin: What that was made from, without which only its sample input is checked.
 
     Raises:
         QaopError: The text cannot be read, or is too large to simulate.
@@ -56,13 +60,14 @@ def check_program(
     if failure := _measurement_difference(program, source, routed=compiled is not None):
         return Check(failure=failure)
     checked = possible = None
-    if model.action and not compiled:
-        placed = placed_input(program, program.layout)
-    if model.action and placed:
+    if compiled:
+        if origin and (roles := _roles_to_vary(model, origin.portable, compiled)):
+            checked = possible = 2 ** sum(len(origin.portable.layout[role]) for role in roles)
+            failure = translation_difference(compiled, program.layout, origin, roles)
+    elif model.action:
         checked = possible = len(model.action.outputs)
-        end = {role: program.layout[role] for role in model.roles}
-        failure = action_difference(source, model.action, placed, end)
-    elif model.integers and not compiled:
+        failure = action_difference(program, model.action, model.roles)
+    elif model.integers:
         inputs = chosen_inputs(model.integers)
         checked, possible = len(inputs), input_count(model.integers)
         failure = integer_difference(source, model.integers, inputs)
@@ -80,6 +85,19 @@ def check_program(
         inputs_checked=checked,
         inputs_possible=possible,
     )
+
+
+def _roles_to_vary(model: Model, portable: PortableProgram, text: Source) -> Sequence[str]:
+    """Those that hold the sample input, if the text can be run on all their values."""
+    if model.action:
+        return model.action.inputs
+    if model.accept or model.discarded:
+        return ()
+    prepared = prepared_qubits(portable.source)
+    used = {qubit for step in text.body for qubit in step.qubits}
+    if len(used) + len(prepared) > _MOST_QUBITS_WITH_INPUTS:
+        return ()
+    return [role for role, qubits in portable.layout.items() if qubits and prepared >= {*qubits}]
 
 
 def _state_difference(found: Accepted, fidelity: float, model: Model) -> str | None:

@@ -19,9 +19,12 @@ from qaop_qasm._qasm.program import PortableProgram
 from qaop_qasm._qasm.reader import Source
 from qaop_qasm._qasm.simulator import TooLargeError
 from qaop_qasm._targets.compilation.compiled import CompiledProgram
+from qaop_qasm._verify.action import Origin
 from qaop_qasm._verify.check import Check, check_program
 
 Status = Literal["passed", "failed", "unchecked"]
+
+_WITHOUT_Z_ROTATION = {"r", "cz", "rzz", "barrier", "measure"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,23 +115,45 @@ def _verdicts(emission: ProgramSet, name: str) -> Iterator[FileCheck]:
     def model() -> Model:
         return module_named(name).model(problem, program.parameters)
 
+    @cache
+    def compiled() -> CompiledProgram:
+        kept = emission.target_programs[name]()
+        return kept if emission.stored else replace(kept, circuit=kept.target.read(kept.text))
+
+    def origin() -> Origin | None:
+        """A portable text that failed is no measure of the others."""
+        if not (check and check.passed):
+            return None
+        return _origin_of(program, compiled()) if target_file else Origin(program, program.layout)
+
     def verdict(file: str, check: Check | None) -> FileCheck:
         return FileCheck(program=name, file=file, edited=file in emission.edited, check=check)
 
     check = _attempted(lambda: check_program(program, model()))
     yield verdict(portable_file, check or Check(failure="the state is too large to simulate"))
     if target_file:
-        compiled = emission.target_programs[name]
-        yield verdict(target_file, _attempted(lambda: _check_target(program, compiled(), model())))
+        yield verdict(
+            target_file, _attempted(lambda: _check_target(program, compiled(), model(), origin()))
+        )
     if flat := emission.flat_programs.get(name):
         yield verdict(
-            main_file(name), _attempted(lambda: check_program(flat, model(), flat.source))
+            main_file(name), _attempted(lambda: check_program(flat, model(), flat.source, origin()))
         )
     if name == "iteration" and check and check.passed:
         _warn_if_coarse(check, emission.options.epsilon)
 
 
-def _check_target(portable: PortableProgram, compiled: CompiledProgram, model: Model) -> Check:
+def _origin_of(portable: PortableProgram, compiled: CompiledProgram) -> Origin | None:
+    """None in a folder of an earlier release, which does not say where the roles start."""
+    if compiled.circuit is None or not compiled.input_layout:
+        return None
+    has_free_phases = compiled.circuit.count_ops().keys() <= _WITHOUT_Z_ROTATION
+    return Origin(portable, compiled.input_layout, has_free_phases)
+
+
+def _check_target(
+    portable: PortableProgram, compiled: CompiledProgram, model: Model, origin: Origin | None
+) -> Check:
     program = replace(portable, text=compiled.text, layout=compiled.layout)
     if compiled.circuit is None:
         return check_program(program, model)
@@ -140,7 +165,7 @@ def _check_target(portable: PortableProgram, compiled: CompiledProgram, model: M
         bit_registers={"c": tuple(range(compiled.circuit.num_clbits))},
         body=operations_of(compiled.circuit),
     )
-    return check_program(program, model, source)
+    return check_program(program, model, source, origin)
 
 
 def _attempted(check: Callable[[], Check]) -> Check | None:

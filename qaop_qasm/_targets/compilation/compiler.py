@@ -136,8 +136,7 @@ def _inputs(program: PortableProgram, circuit: QuantumCircuit, target: Target) -
         return None
     if program.name == "iteration" and "ccx" not in circuit.count_ops():
         return None
-    declared = (qubit for role in getattr(program, "inputs", ()) for qubit in program.layout[role])
-    return prepared_qubits(program.source).union(declared)
+    return prepared_qubits(program.source)
 
 
 def _starts(program: PortableProgram, input_layout: Roles) -> list[int]:
