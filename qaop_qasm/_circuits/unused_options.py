@@ -81,7 +81,7 @@ def warn_of_unused_circuit_options(
 
 def _settings(module: str, options: CircuitOptions) -> Sequence[Setting]:
     if module in PAPER_STATES:
-        return [*_ANSWER, *sorted(form_named("hardware").options)]
+        return [*_ANSWER, *sorted(form_named("hardware").options - {"approximate"})]
     return _IN_SMALL_INSTANCES.get(module, ()) if options.small else SETTINGS[module]
 
 

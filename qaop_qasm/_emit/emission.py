@@ -1,6 +1,7 @@
 """The programs of one problem, portable and perhaps compiled for a target."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -9,10 +10,10 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.options import CircuitOptions, DeviceOptions
 from qaop_qasm._base.progress import notes, working
 from qaop_qasm._circuits.forms.registry import form_named
-from qaop_qasm._circuits.registry import MODULES, module_named
+from qaop_qasm._circuits.registry import MODULES, PAPER_STATES, module_named
 from qaop_qasm._emit.advice import note_cost_of_raw_data
 from qaop_qasm._problem.problem import Problem
-from qaop_qasm._qasm.program import PortableProgram, QasmVersion
+from qaop_qasm._qasm.program import PortableProgram, QasmVersion, Roles
 from qaop_qasm._targets.registry import open_target, target_options
 from qaop_qasm.protocol import Target, TargetOptions
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from qaop_qasm._targets.compilation.compiled import CompiledProgram
 
 ALL = "all"
+_TAILORED = (*PAPER_STATES, "iteration")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,9 +69,17 @@ class ProgramSet:
         )
         if kept and _dialect(kept.target) == _dialect(target):
             return replace(kept, target=target)
-        if name == "iteration" and not self.stored:
-            return _tailored(self.problem, self.options, target, checked=checked)[1]
-        return _compiled(self.programs[name], target, checked=checked)
+        if name in _TAILORED and not self.stored:
+            return _tailored(name, self.problem, self.options, target, checked=checked)[1]
+        start = None
+        if (
+            name in PAPER_STATES
+            and "iteration" in self.programs
+            and self.options.form == "hardware"
+        ):
+            with suppress(QaopError):  # A state may fit where the whole iteration does not.
+                start = self.compiled_for("iteration", target, checked=checked).input_layout
+        return _compiled(self.programs[name], target, checked=checked, input_layout=start)
 
 
 def emission_target(
@@ -108,8 +118,8 @@ def emit(
     with working("Building the circuits", len(builders)) as advance:
         for name, module in builders.items():
             try:
-                if target and name == "iteration":
-                    programs[name], compiled[name] = _tailored(problem, options, target)
+                if target and name in _TAILORED:
+                    programs[name], compiled[name] = _tailored(name, problem, options, target)
                 else:
                     programs[name] = module.program(problem, options)
                     if target:
@@ -119,6 +129,9 @@ def emit(
                     raise
                 if name == "iteration":  # Never left out: if it is refused too, that is raised.
                     programs[name] = module.program(problem, options)
+                elif target and name in PAPER_STATES:
+                    with suppress(QaopError):
+                        programs[name] = module.program(problem, options)
                 outcome = "stays portable" if name in programs else "is left out"
                 notes.warning("%s %s. %s", name, outcome, error)
             advance()
@@ -158,19 +171,26 @@ def _flattened(
 
 
 def _tailored(
-    problem: Problem, options: CircuitOptions, target: Target, *, checked: bool = False
+    name: str, problem: Problem, options: CircuitOptions, target: Target, *, checked: bool = False
 ) -> tuple[PortableProgram, "CompiledProgram"]:
-    from qaop_qasm._emit.tailoring import tailored_iteration  # Portable text needs no Qiskit.
+    from qaop_qasm._emit import tailoring  # Portable text needs no Qiskit.
 
-    return tailored_iteration(problem, options, target, checked=checked)
+    if name in PAPER_STATES:
+        stage = PAPER_STATES.index(name)
+        return tailoring.tailored_state(stage, problem, options, target, checked=checked)
+    return tailoring.tailored_iteration(problem, options, target, checked=checked)
 
 
 def _compiled(
-    program: PortableProgram, target: Target, *, checked: bool = False
+    program: PortableProgram,
+    target: Target,
+    *,
+    checked: bool = False,
+    input_layout: Roles | None = None,
 ) -> "CompiledProgram":
     from qaop_qasm._targets.compilation.compiler import compile_program
 
-    return compile_program(program, target, checked=checked)
+    return compile_program(program, target, checked=checked, input_layout=input_layout)
 
 
 def _dialect(target: Target) -> object:

@@ -1,11 +1,14 @@
-"""The iteration, built afresh for one device and compiled for it."""
+"""The iteration and the paper's states, built afresh for one device and compiled for it."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import get_args
 
+from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.forms import iteration
 from qaop_qasm._circuits.forms.form import Shape, Tailoring
+from qaop_qasm._circuits.forms.paper_states import PaperState
 from qaop_qasm._circuits.forms.registry import form_named
 from qaop_qasm._circuits.synthesis.isometry import inner_input_places
 from qaop_qasm._problem.problem import Problem, register_widths
@@ -27,6 +30,20 @@ def tailored_iteration(
     is_tailored = target.device.physical and form_named(options.form).tailored
     choices = _tailorings(problem, target.device, checked) if is_tailored else [Tailoring()]
     return compile_best(iteration.variants(problem, options, choices), target, checked=checked)
+
+
+def tailored_state(
+    stage: int, problem: Problem, options: CircuitOptions, target: Target, *, checked: bool = False
+) -> tuple[PortableProgram, CompiledProgram]:
+    """One of the paper's states, starting on the qubits that the hardware form's iteration gets."""
+    choices, start = [Tailoring()], None
+    if target.device.physical:
+        choices = _tailorings(problem, target.device, checked)
+        whole = replace(options, form="hardware")
+        with suppress(QaopError):  # A state may fit where the whole iteration does not.
+            start = tailored_iteration(problem, whole, target, checked=checked)[1].input_layout
+    variants = PaperState(stage).variants(problem, options, choices)
+    return compile_best(variants, target, checked=checked, input_layout=start)
 
 
 def _tailorings(problem: Problem, device: Device, checked: bool) -> list[Tailoring]:

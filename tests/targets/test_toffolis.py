@@ -1,6 +1,7 @@
 """Compiled modules against Qiskit's simulation of their portable text, on every input at once."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,15 +10,20 @@ from hypothesis import strategies as st
 from qiskit import QuantumCircuit, qasm3
 
 from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.options import CircuitOptions
+from qaop_qasm._circuits.registry import MODULES, module_named
 from qaop_qasm._qasm.circuits import circuit_of, to_circuit
 from qaop_qasm._qasm.operation import Operation
 from qaop_qasm._qasm.program import PortableProgram
 from qaop_qasm._targets.compilation import module_routing
 from qaop_qasm._targets.compilation.compiler import compile_circuit, compile_program
 from qaop_qasm._targets.compilation.toffolis import functions
-from qaop_qasm._targets.compilation.toffolis.logic import Logic
+from qaop_qasm._targets.compilation.toffolis.logic import Logic, prepared_qubits
 from qaop_qasm._targets.compilation.toffolis.relative_phases import AT_ZERO
 from qaop_qasm._targets.registry import open_target
+from qaop_qasm._verify import integers
+from qaop_qasm._verify.action import _final_states
+from tests.support.arithmetic import iris
 from tests.support.gate_actions import isometry, same_but_for_phase
 
 WIDTHS = {"ccx": 3, "cswap": 3, "cx": 2, "swap": 2, "cz": 2, "cp": 2, "cry": 2, "ch": 2}
@@ -174,3 +180,37 @@ def test_a_program_starts_on_the_qubits_that_it_is_given(rest):
     assert is_exact(program, compiled)
     with pytest.raises(QaopError, match="needs 3 qubits, and was given 2"):
         compile_program(program, target, input_layout={"given": (3, 5)})
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["qram", *MODULES[MODULES.index("adder") : MODULES.index("arcsin") + 1]],
+)
+def test_a_full_size_gate_is_lowered_exactly_on_many_inputs(name, monkeypatch):
+    monkeypatch.setattr(integers, "_MOST_INPUTS", 64)
+    monkeypatch.setattr(integers, "_MOST_CORNERS", 16)
+    program = module_named(name).program(iris(), CircuitOptions(form="paper"))
+    source, model = program.source, module_named(name).model(iris(), program.parameters).integers
+    qubits = tuple(source.qubits)
+    steps = list(source.flattened([Operation(model.gate, qubits)]))
+    prepared = prepared_qubits(source)
+    logic = Logic(steps, len(qubits), prepared)
+    lowered = [step for step in logic.lowered() if step.name != AT_ZERO]
+    assert sum(len(step.qubits) - 1 for step in lowered) < sum(
+        {"ccx": 6, "cx": 1}.get(step.name, 0) for step in steps
+    )
+    # An output such as qram's may be taken to start at 0, though the portable gate takes any value.
+    varied = {
+        role: values if program.layout[role][0] in prepared else range(1)
+        for role, values in model.inputs.items()
+    }
+    inputs = integers.chosen_inputs(replace(model, inputs=varied))
+    assert len(inputs) > 3
+    values = [tuple(given.values()) for given in inputs]
+    starts = [program.layout[role] for role in model.inputs]
+    ends = [[logic.ends[qubit] for qubit in program.layout[role]] for role in program.layout]
+    amplitudes = []
+    for case, state in zip(inputs, _final_states(lowered, starts, values, ends), strict=True):
+        expected = {**case, **model.function(case)}
+        amplitudes.append(state.get(tuple(expected.get(role, 0) for role in program.layout), 0))
+    assert same_but_for_phase(np.array(amplitudes), np.ones(len(inputs)))

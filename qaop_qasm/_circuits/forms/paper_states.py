@@ -4,7 +4,7 @@ They are cuts of the hardware form, whose change of basis comes last and so ends
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,19 +40,20 @@ class PaperState:
         self, problem: Problem, options: CircuitOptions, tailorings: Sequence[Tailoring]
     ) -> list[PortableProgram]:
         """The distinct texts that the tailorings lead to."""
+        # A shortened change of basis would make another state, and a different one on each device.
+        options = replace(options, approximate=False)
         plan = HardwareForm().plan(problem, options)
         built = [self._program(problem, options, plan, choice) for choice in tailorings]
         return list({variant.text: variant for variant in built}.values())
 
     def model(self, problem: Problem, parameters: Parameters) -> Model:
         plan = stored_plan(problem, parameters)
-        basis = np.array(parameters.get("basis", problem.basis))
         roles = ("feature", "component", "eigenvalue", "flags")
         before = self.stage - 1
         return Model(
             roles=roles,
-            state=state_of(_amplitudes(problem, plan, basis, self.stage)),
-            start=state_of(_amplitudes(problem, plan, basis, before) if self.stage else _AT_ZERO),
+            state=state_of(_amplitudes(problem, plan, self.stage)),
+            start=state_of(_amplitudes(problem, plan, before) if self.stage else _AT_ZERO),
         )
 
     def _program(
@@ -102,7 +103,7 @@ def _estimation(register: str, eigenvalues: Floats, grid: Grid) -> list[Call]:
     return calls
 
 
-def _amplitudes(problem: Problem, plan: Plan, basis: Floats, stage: int) -> Complexes:
+def _amplitudes(problem: Problem, plan: Plan, stage: int) -> Complexes:
     """As ``[feature, component, eigenvalue, flag]``. Register C has the eigenvalue's low bits."""
     first = plan.rounds[0]
     readings: Complexes = np.ones((problem.k, 1), dtype=complex)
@@ -114,5 +115,5 @@ def _amplitudes(problem: Problem, plan: Plan, basis: Floats, stage: int) -> Comp
     if stage == 2:
         ones = first.amplitudes.T.ravel()
         flag = np.column_stack([np.sqrt(1 - ones**2), ones])
-    state = (basis * problem.betas[0])[:, :, None, None] * readings[:, :, None] * flag
+    state = (problem.basis * problem.betas[0])[:, :, None, None] * readings[:, :, None] * flag
     return np.asarray(state.round(14))
