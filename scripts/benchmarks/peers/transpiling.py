@@ -3,7 +3,7 @@
 import math
 import time
 
-from qiskit import ClassicalRegister, QuantumCircuit, transpile
+from qiskit import ClassicalRegister, QuantumCircuit, qasm2, transpile
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler import InstructionProperties, Target
 
@@ -95,4 +95,67 @@ def peephole_optimised(circuit):
             result.u(middle, last - math.pi / 2, first + math.pi / 2, *qubits)
         else:
             {OpType.CX: result.cx, OpType.SWAP: result.swap}[command.op.type](*qubits)
+    return result
+
+
+def fewest_by_qiskit(circuit, device):
+    """The fewest two-qubit gates over the seeds, at level 3 and whatever their errors."""
+    target, _ = qiskit_target(device, circuit.num_qubits)
+    return min(
+        two_qubit_gates(transpile(circuit, target=target, optimization_level=3, seed_transpiler=s))
+        for s in range(1, MOST_SEEDS + 1)
+    )
+
+
+def two_qubit_gates(circuit):
+    return sum(len(step.qubits) == 2 and step.name != "barrier" for step in circuit.data)
+
+
+def fewest_by_pytket(circuit, device, zeros):
+    """The fewest CNOTs over two optimisers and two placements, each with pytket's own router.
+
+    It is told which qubits start at 0, and may leave the qubits permuted.
+    """
+    from pytket import OpType, passes
+    from pytket.architecture import Architecture
+    from pytket.placement import GraphPlacement, LinePlacement
+
+    _, labels = qiskit_target(device, circuit.num_qubits)
+    chip = Architecture([c.qubits for c in device.couplers if set(c.qubits) <= set(labels)])
+    rebase = passes.AutoRebase({OpType.CX, OpType.TK1})
+    placements = [GraphPlacement(chip, maximum_matches=100, timeout=5_000), LinePlacement(chip)]
+    counts = []
+    for greedy in (False, True):
+        optimised = as_pytket(circuit)
+        for qubit in zeros:
+            optimised.qubit_create(optimised.qubits[qubit])
+        passes.SimplifyInitial(allow_classical=False).apply(optimised)
+        if greedy and "barrier" in circuit.count_ops():
+            continue  # GreedyPauliSimp takes no barriers.
+        if greedy:
+            rebase.apply(optimised)
+            passes.GreedyPauliSimp(seed=1).apply(optimised)
+        passes.FullPeepholeOptimise().apply(optimised)
+        for placement in placements:
+            mapped = optimised.copy()
+            for step in (
+                passes.PlacementPass(placement),
+                passes.RoutingPass(chip),
+                rebase,
+                passes.KAKDecomposition(allow_swaps=False),
+                passes.CliffordSimp(allow_swaps=False),
+                passes.SynthesiseTket(),
+            ):
+                step.apply(mapped)
+            counts.append(mapped.n_gates_of_type(OpType.CX))
+    return min(counts)
+
+
+def as_pytket(circuit):
+    """Gate for gate, with its Toffoli gates whole."""
+    from pytket.passes import DecomposeBoxes
+    from pytket.qasm import circuit_from_qasm_str
+
+    result = circuit_from_qasm_str(qasm2.dumps(circuit), maxwidth=max(32, circuit.num_clbits))
+    DecomposeBoxes().apply(result)
     return result
