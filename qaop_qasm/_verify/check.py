@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from qaop_qasm._base.files import Record
 from qaop_qasm._circuits.model import Model
-from qaop_qasm._qasm.program import PortableProgram, Prediction, Roles
+from qaop_qasm._qasm.program import PortableProgram, Prediction
 from qaop_qasm._qasm.reader import Source
 from qaop_qasm._targets.compilation.toffolis.logic import prepared_qubits
 from qaop_qasm._verify.accepted import Accepted, simulate
