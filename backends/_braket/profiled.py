@@ -89,16 +89,8 @@ class ProfiledTarget(Target):
 
     def spell(self, circuit: QuantumCircuit) -> str:
         gates = (*self.gates, "barrier") if self._takes_barriers else self.gates
-        if "barrier" in circuit.count_ops() and not (
-            self._takes_barriers or self.profile.simulator
-        ):
-            self._warn_once(
-                f"{self.name} takes no barrier. The gates on both sides of one are run, but no "
-                "qubit waits at it for another."
-                if self.verbatim
-                else f"{self.name} takes no barrier, so its compiler may cancel gates across one. "
-                "Leave out --no-verbatim to have every gate run."
-            )
+        if "barrier" in circuit.count_ops() and not self._takes_barriers:
+            self._warn_of_lost_barriers()
         return dialect.native_text(circuit, gates, verbatim=self.verbatim)
 
     def read(self, text: str) -> QuantumCircuit:
@@ -141,23 +133,29 @@ class ProfiledTarget(Target):
         profile = self.profile
         return "barrier" in (profile.native_gates if self.verbatim else profile.service_gates)
 
-    @cached_property
-    def _warned(self) -> set[str]:
-        return set()
-
-    def _warn_once(self, message: str) -> None:
-        """A run writes and checks many variants of one program."""
-        if message not in self._warned:
-            self._warned.add(message)
-            notes.warning("%s", message)
+    def _warn_of_lost_barriers(self) -> None:
+        if self.verbatim:
+            notes.warning(
+                "%s takes no barrier. The gates on both sides of one are run, but no qubit waits "
+                "at it for another.",
+                self.name,
+            )
+        elif not self.profile.simulator:
+            notes.warning(
+                "%s takes no barrier, so its compiler may cancel gates across one. Leave out "
+                "--no-verbatim to have every gate run.",
+                self.name,
+            )
 
     def _warn_of_aqts_limit(self, programs: Sequence[str]) -> None:
         # The final measurement counts as one operation.
         if any(len(flat_program(text).gates) + 1 > _AQT_OPERATIONS for text in programs):
-            self._warn_once(
-                f"A program for {self.name} has more operations than AQT's own service allows: it "
-                f"takes at most {_AQT_OPERATIONS:,}. Braket may refuse or fail the task. Use a "
-                "larger --epsilon, a smaller -k or another target."
+            notes.warning(
+                "A program is too long for AQT's own service, which takes at most %s operations, "
+                "so %s may refuse or fail it. Use a larger --epsilon, a smaller -k or another "
+                "target.",
+                f"{_AQT_OPERATIONS:,}",
+                self.name,
             )
 
     @cached_property

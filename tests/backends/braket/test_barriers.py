@@ -28,7 +28,6 @@ def sent(service, device, verbatim):
     """The program as the service received it, once it has given the right outcome."""
     target = open_target(f"braket:{device}", TargetOptions(verbatim=verbatim))
     compiled = compile_circuit("mirror", mirror(), target)
-    compiled.measured_in({0: "X"})
     job = target.submit([compiled.text], 100, "token")
     assert target.decode(target.download(job), [compiled.text]) == [{"001": 100}]
     return service.jobs[0].programs[0]
@@ -51,7 +50,7 @@ def test_a_barrier_parts_the_halves_of_a_mirror_circuit(service, device, verbati
         ("sv1", True, None),
     ],
 )
-def test_a_device_without_barriers_gets_none_and_warns_once(
+def test_a_device_without_barriers_gets_none_and_a_warning(
     service, device, verbatim, warning, caplog
 ):
     assert "barrier" not in sent(service, device, verbatim)

@@ -168,7 +168,5 @@ def test_aqts_own_limit_on_operations_is_a_warning(gates, warnings, caplog):
     """AQT counts the final measurement as one operation."""
     programs = [boxed("prx(1.0, 0.0) $1;\n" * gates)]
     for name in ("ibex", "garnet"):
-        target = open_target(f"braket:fake_{name}")
-        for _ in range(2):
-            target.validate(programs, 100)
+        open_target(f"braket:fake_{name}").validate(programs, 100)
     assert sum("takes at most 2,000" in message for message in caplog.messages) == warnings

@@ -1,8 +1,12 @@
 """A live device through the SDK's real client, against the stand-in."""
 
 import json
+import tomllib
+from importlib.metadata import version
+from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 from qiskit import qasm3
 from qiskit_ibm_runtime import QiskitRuntimeService
 from qiskit_ibm_runtime.json import SERVICE_MAX_SUPPORTED_QPY_VERSION
@@ -110,6 +114,15 @@ def test_twirling_takes_gates_that_no_measurement_follows(service):
     device = open_target(service.target, TargetOptions(twirling=True))
     gates = "x $0; cx $0, $1; x $1; cx $1, $2; sx $2; c[0] = measure $0; c[1] = measure $1; x $0;"
     assert run(device, [f"{THREE} bit[2] c; {gates}"], 8) == [{"01": 8}]
+
+
+def test_the_twirling_library_is_bounded_like_the_client_that_calls_it():
+    """Its classes are what a twirled job is made of, and the client sets no upper bound."""
+    project = tomllib.loads((Path(__file__).parents[3] / "pyproject.toml").read_text())["project"]
+    [bound] = [r for r in map(Requirement, project["dependencies"]) if r.name == "samplomatic"]
+    major, minor, _ = version("samplomatic").split(".")
+    assert version("samplomatic") in bound.specifier
+    assert f"{major}.{int(minor) + 1}" not in bound.specifier
 
 
 def test_the_estimate_covers_a_device_that_hardly_pauses_between_shots(service):
