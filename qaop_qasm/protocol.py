@@ -12,6 +12,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any, Literal
 
+from pydantic import Field
+
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import Record
 
@@ -77,12 +79,18 @@ class Device(Record):
 
 
 class TargetOptions(Record):
-    """Choices that only some targets act on."""
+    """Choices that only some targets act on.
+
+    Attributes:
+        single_tasks: Asks ``batches`` for one program a job. It is not stored with a run, and so
+            may change when the run is resumed.
+    """
 
     verbatim: bool = True
     dynamical_decoupling: bool = False
     twirling: bool = False
     fractional_gates: bool = False
+    single_tasks: bool = Field(default=False, exclude=True)
 
 
 class Cost(Record):

@@ -95,11 +95,16 @@ class Cloud:
             paginator = self._client("braket", region).get_paginator(f"search_{what}")
             yield from paginator.paginate(filters=filters)
 
-    def create_task(self, purpose: str, region: str, **request: object) -> str:
+    def create_task(
+        self, purpose: str, region: str, request: Mapping[str, object], remedy: str
+    ) -> str:
         """Send the request once, and again only after it was turned away for coming too fast.
 
         botocore's own retries are off. They trust a deduplication window that AWS does not state,
         and would let a late refusal hide an early attempt that did create the task.
+
+        Args:
+            remedy: What else to try if the request is found invalid, or gets no answer.
         """
         pauses = list(_THROTTLE_PAUSES)
         while True:
@@ -112,11 +117,13 @@ class Cloud:
                     continue
                 refused = http_status(error) in set(range(400, 500)) - {408, 409}
                 message = str(explain(purpose, error, self._secrets))
+                if error_code(error) == "ValidationException":
+                    message = f"{message} {remedy}".rstrip()
                 if refused or isinstance(error, _NEVER_SENT) or has_expired(error):
                     raise NotSubmittedError(message) from None
                 raise QaopError(
                     f"Braket did not confirm the request to {purpose} ({cause_of(error)}), "
-                    "so the task may exist."
+                    f"so the task may exist. {remedy}".rstrip()
                 ) from None
 
     def result_folder(self, region: str) -> tuple[str, str]:

@@ -30,7 +30,7 @@ from qaop_qasm.protocol import (
 
 from .._freshness import Freshness
 from . import billing, catalog, results, tasks, windows
-from .capabilities import Json, prices_of, profile_of
+from .capabilities import PROGRAM_SET, Json, prices_of, profile_of
 from .local import LocalSimulator
 from .model import DeviceModel
 from .profile import Profile
@@ -42,6 +42,10 @@ if TYPE_CHECKING:
 
 _TAG = "qaop-token"
 _READ_FROM_THE_DEVICE = ("_description", "profile", "errors", "gates", "labels", "device", "_edges")
+_IF_THE_SET_IS_AT_FAULT = (
+    "If the program set is the cause, add --single-tasks to send each circuit alone, at one task "
+    "fee each."
+)
 _ENDED: dict[str, JobState] = {"COMPLETED": "done", "FAILED": "failed", "CANCELLED": "cancelled"}
 
 
@@ -81,14 +85,15 @@ class LiveDevice(ProfiledTarget, RemoteTarget):
         return DeviceModel.of(self.profile, self.options)
 
     def batches(self, programs: Sequence[str], shots: int) -> list[Batch]:
-        return tasks.pack(programs, shots, self.profile.limits)
+        return self._tasks(programs, shots)
 
     def submit(
         self, programs: Sequence[str], shots: int, token: str, ceiling: Cost | None = None
     ) -> str:
         """Braket cannot stop a task at a price, so the ceiling has no effect."""
         request = self._request(programs, shots, token)
-        return self._cloud.create_task(f"submit to {self.name}", self._region, **request)
+        remedy = _IF_THE_SET_IS_AT_FAULT if len(programs) > 1 else ""
+        return self._cloud.create_task(f"submit to {self.name}", self._region, request, remedy)
 
     def job_destination(self) -> str:
         """The account and the region, as ``123456789012/eu-north-1``."""
@@ -260,7 +265,11 @@ class LiveDevice(ProfiledTarget, RemoteTarget):
             parts.append(f"{done:,} of {task['shots']:,} shots ran")
             if task["status"] != "COMPLETED":
                 parts.append(f"see s3://{task['outputS3Bucket']}/{task['outputS3Directory']}")
-        return "; ".join(parts)
+        detail = "; ".join(parts)
+        is_a_set = task.get("actionMetadata", {}).get("actionType") == PROGRAM_SET
+        if task["status"] == "FAILED" and is_a_set and not done:
+            return f"{detail}. {_IF_THE_SET_IS_AT_FAULT}"
+        return detail
 
     def _find_in(self, region: str, client_token: str, since: str) -> str | None:
         start = datetime.fromisoformat(since).astimezone(UTC)

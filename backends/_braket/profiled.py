@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import notes
 from qaop_qasm._qasm.operation import Operation
-from qaop_qasm.protocol import Cost, Coupler, Device, Qubit, Target, TargetOptions
+from qaop_qasm.protocol import Batch, Cost, Coupler, Device, Qubit, Target, TargetOptions
 
 from .._options import IBM_ONLY
 from . import dialect, tasks
@@ -119,7 +119,7 @@ class ProfiledTarget(Target):
                 )
 
     def price(self, programs: Sequence[str], shots: int) -> Cost:
-        return tasks.price(programs, shots, self.profile)
+        return tasks.price(programs, self._tasks(programs, shots), self.profile)
 
     def snapshot(self) -> dict[str, Any] | None:
         if self.profile.simulator:
@@ -127,6 +127,13 @@ class ProfiledTarget(Target):
         # A snapshot that came without times is saved again as it came.
         untimed = "durations" not in self.profile.model_fields_set
         return {"braket": self.profile.model_dump(mode="json", exclude_unset=untimed)}
+
+    def _tasks(self, programs: Sequence[str], shots: int) -> list[Batch]:
+        limits = self.profile.limits
+        if self.options.single_tasks:
+            # The limit on the total is a program set's, and does not bind a program alone.
+            limits = limits.model_copy(update={"programs": 1, "total_shots": limits.most_shots})
+        return tasks.pack(programs, shots, limits)
 
     @property
     def _takes_barriers(self) -> bool:

@@ -62,11 +62,10 @@ def pack(programs: Sequence[str], shots: int, limits: Limits) -> list[Batch]:
     return min(plans, key=len)
 
 
-def price(programs: Sequence[str], shots: int, profile: Profile) -> Cost:
+def price(programs: Sequence[str], tasks: Sequence[Batch], profile: Profile) -> Cost:
     prices = profile.prices
     if prices is None:
         return Cost(basis=f"{profile.device} publishes no price")
-    tasks = pack(programs, shots, profile.limits)
     counted = f"{len(tasks):,} task{'' if len(tasks) == 1 else 's'}"
     source = f"list price of {profile.date}" if profile.date else "list price"
     if prices.minute:
@@ -77,7 +76,7 @@ def price(programs: Sequence[str], shots: int, profile: Profile) -> Cost:
             most_dollars=sum(map(_most_minutes, contents)) * prices.minute,
             basis=f"{counted}, a guessed {seconds:,.0f} s at ${prices.minute:g} a minute, {source}",
         )
-    total = shots * len(programs)
+    total = sum(task.shots * len(task.programs) for task in tasks)
     return Cost(
         dollars=round(len(tasks) * prices.task + total * prices.shot, 6),
         basis=f"{counted} at ${prices.task:.2f} and {total:,} shots at ${prices.shot:g}, {source}",

@@ -50,6 +50,7 @@ class FitKeywords(TypedDict, total=False):
 
 class DeviceKeywords(TypedDict, total=False):
     no_verbatim: bool
+    single_tasks: bool
     dynamical_decoupling: bool
     twirling: bool
     fractional_gates: bool

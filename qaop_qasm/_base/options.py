@@ -192,6 +192,9 @@ class DeviceOptions(OptionGroup):
     """Choices that only some targets act on."""
 
     no_verbatim: bool = option(False, "Braket: leave compilation to the service.")
+    single_tasks: bool = option(
+        False, "Braket: send each circuit as a task of its own, not in a program set."
+    )
     dynamical_decoupling: bool = option(False, "IBM: fill idle time with decoupling pulses.")
     twirling: bool = option(False, "IBM: twirl gates and measurements.")
     fractional_gates: bool = option(False, "IBM: use rx and rzz where the device has them.")

@@ -13,7 +13,7 @@ from qaop_qasm._emit.advice import note_tiny_step
 from qaop_qasm._emit.emission import ProgramSet
 from qaop_qasm.protocol import Target
 
-_WHEN_SENDING = ("dynamical_decoupling", "twirling")
+_WHEN_SENDING = ("single_tasks", "dynamical_decoupling", "twirling")
 
 
 def review_emission(emission: ProgramSet, target: Target | None, device: DeviceOptions) -> None:

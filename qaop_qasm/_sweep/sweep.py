@@ -33,7 +33,7 @@ from qaop_qasm._sweep.records import Common, Row, Sweep
 from qaop_qasm._sweep.remote import Sender
 from qaop_qasm._sweep.spending import SweepSpending
 from qaop_qasm._sweep.table import sweep_csv
-from qaop_qasm._targets.registry import open_target
+from qaop_qasm._targets.registry import as_stored, open_target
 from qaop_qasm.protocol import RemoteTarget, Target, TargetOptions
 
 CSV = "sweep.csv"
@@ -129,7 +129,7 @@ def _common(
             problem, k=usual.k, iterations=usual.iterations, lambda2=usual.lambda2
         ),
         circuit_options=circuit,
-        device_options=target_options,
+        device_options=as_stored(target_options),
         shots=options.shots,
         counts_only=options.counts_only,
         feedback=options.feedback,

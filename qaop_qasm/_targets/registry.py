@@ -24,6 +24,11 @@ def target_options(given: DeviceOptions) -> TargetOptions:
     return TargetOptions(verbatim=not flags.pop("no_verbatim"), **flags)
 
 
+def as_stored(options: TargetOptions) -> TargetOptions:
+    """Without the options that may change when a run or a sweep is resumed."""
+    return TargetOptions(**options.model_dump())
+
+
 def open_target(wanted: object, options: TargetOptions | None = None) -> Target:
     """The target that a name, a snapshot's path or an SDK's device object stands for."""
     options = options or TargetOptions()

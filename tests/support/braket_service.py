@@ -69,6 +69,7 @@ class BraketService(Service):
     Attributes:
         devices: By short name; a test may alter them or add more.
         failing_programs: Positions that fail alone in a program set.
+        program_set_fault: "refused" or "failed", for what befalls every program set.
         set_ending: The status in which a program set with such a failure ends.
         remembers_tokens: Set it to False to act as if the deduplication window had passed.
         counts_failed_shots: Whether a task that did not complete has ``numSuccessfulShots``.
@@ -95,6 +96,7 @@ class BraketService(Service):
         self.other_place = {"AWS_DEFAULT_REGION": "eu-west-2"}
         self.devices = stand_in_devices()
         self.failing_programs = set()
+        self.program_set_fault = None
         self.set_ending = "COMPLETED"
         self.remembers_tokens = True
         self.counts_failed_shots = True
@@ -241,6 +243,9 @@ class BraketService(Service):
             code = 410 if status == "RETIRED" else 424
             return _error(code, f"Device{status.title()}Exception", f"Device is {status}")
         programs = self._accepted(request, device)
+        set_fault = self.program_set_fault if programs[1:] else None
+        if set_fault == "refused":
+            raise Rejected("Validation timed out")
         with self._lock:
             here = (task for task in self.jobs if task.is_in(region, account))
             earlier = (t for t in here if t.request["clientToken"] == request["clientToken"])
@@ -248,7 +253,8 @@ class BraketService(Service):
             if task is None:
                 arn = f"arn:aws:braket:{region}:{account}:quantum-task/{uuid.uuid4()}"
                 shots = request["shots"] // len(programs)
-                task = Task(arn, device, request, programs, shots, region, set(self.faults))
+                faults = self.faults | ({"job_fails"} if set_fault == "failed" else set())
+                task = Task(arn, device, request, programs, shots, region, faults)
                 self.jobs.append(task)
         self.after_create()
         if "drop_after_create" in self.faults:

@@ -54,7 +54,7 @@ def cancel_run(folder: Path, targets: Iterable[object] = ()) -> RunStatus:
     with locked(folder):
         for store, job in session.remote_jobs():
             with session.isolated(store, job.token):
-                if job.state == "unsent":
+                if job.state == "unsent" and not job.replaced:
                     _withdraw(session, store, job)
                 elif _is_open(job):
                     jobs.stop(store, session.service(store.record), job)

@@ -1,16 +1,16 @@
 """The remote jobs that a command is about to send."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import count, groupby
 from pathlib import Path
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import sha256, write_document
 from qaop_qasm._base.progress import notes
 from qaop_qasm._run.execution.remote import track
-from qaop_qasm._run.execution.replacement import lacking, needs_replacing
+from qaop_qasm._run.execution.replacement import needs_replacing, unassigned
 from qaop_qasm._run.execution.search import LAST_RESORT, adopt
 from qaop_qasm._run.execution.sending import send
 from qaop_qasm._run.execution.session import Session
@@ -56,14 +56,18 @@ def stored_orders(
             job
             for job in jobs
             if not session.failed(job.token)
-            and (_can_repeat(job, target) or (resubmit and needs_replacing(store, job)))
+            and (_is_safe_to_send(job, target) or (resubmit and needs_replacing(store, job)))
         ]
         if not due:
             continue
-        numbers = enumerate(due, max(job.number for job in jobs) + 1)
+        numbers, renewed = count(max(job.number for job in jobs) + 1), []
         with session.isolated(store, *(job.token for job in due)):
-            renewed = [_renewed(store, target, job, number) for number, job in numbers]
-            orders.append(Order(store, store.record, _checked(store, target, renewed), True))
+            for job in due:
+                own = _renewed(store, target, job, numbers)
+                # What this command has already failed to send is not tried again while it waits.
+                renewed += [] if any(session.failed(each.token) for each in own) else own
+            if renewed:
+                orders.append(Order(store, store.record, _checked(store, target, renewed), True))
     return orders
 
 
@@ -85,12 +89,31 @@ def _place_job(target: RemoteTarget, order: Order, job: Job, headroom: float | N
     store = order.store
     if job.replaces and job.state == "unsent" and not _is_still_needed(store, target, job):
         return
-    if order.is_late and adopt(store, target, job):
+    if order.is_late and (adopt(store, target, job) or _adopt_other_packing(target, order, job)):
         return
     if order.is_late and (calibration := snapshot_of(target)):
         write_document(store.late_calibration_file(job), calibration)
     seconds = job.estimated.qpu_seconds if job.estimated else None
     send(store, target, job.but(ceiling=seconds * headroom if seconds and headroom else None))
+
+
+def _adopt_other_packing(target: RemoteTarget, order: Order, job: Job) -> bool:
+    """Take up what a copy of the folder has sent with the opposite choice of --single-tasks.
+
+    Circuits go in order, so the copy's next job held either all those left or just the first.
+    """
+    store, number = order.store, job.replaces or job.number
+    if "single_tasks" in target.ignores:
+        return False
+    while len(left := unassigned(store, old := store.job(number))) > 1 or old.divided:
+        free = max(each.number for each in (*store.jobs(), *order.jobs)) + 1
+        packings = [
+            each for each in dict.fromkeys([left[:1], left]) if each not in ((), job.circuits)
+        ]
+        others = (_priced(store, target, _in_place_of(old, each, free)) for each in packings)
+        if not any(adopt(store, target, other) for other in others):
+            break
+    return not set(job.circuits) <= set(left)
 
 
 def _is_still_needed(store: TargetStore, target: RemoteTarget, replacement: Job) -> bool:
@@ -101,27 +124,34 @@ def _is_still_needed(store: TargetStore, target: RemoteTarget, replacement: Job)
         track(store, target, old, download=True)
     elif old.id is None:
         adopt(store, target, old)  # It was withdrawn, perhaps without a search.
-    elif not store.results_file(old).exists():
+    elif not old.in_flight and not store.results_file(old).exists():
         # An ending that was stored without a result may have left circuits to save.
         with suppress(OutOfReachError):
             track(store, target, old, download=True)
     old = store.job(old.number)
-    return needs_replacing(store, old) and lacking(store, old) == replacement.circuits
+    is_open = needs_replacing(store, old) or _is_safe_to_send(old, target)
+    return is_open and set(replacement.circuits) <= set(unassigned(store, old))
 
 
-def _can_repeat(job: Job, target: RemoteTarget) -> bool:
+def _is_safe_to_send(job: Job, target: RemoteTarget) -> bool:
     is_safe = job.state == "unsent" or (job.state == "unknown" and target.deduplicates)
     return is_safe and not job.replaced
 
 
-def _renewed(store: TargetStore, target: RemoteTarget, job: Job, number: int) -> Job:
-    """The job itself if its token is safe to send, or else a new one for the circuits it lacks."""
-    if _can_repeat(job, target):
-        return job
-    circuits = lacking(store, job)
-    # Every copy of the folder derives the same token, and so finds a job that another has sent.
-    token = job_token(sha256(f"{job.token} {list(circuits)}"))
-    new = Job(number=number, token=token, circuits=circuits, shots=job.shots, replaces=job.number)
+def _renewed(
+    store: TargetStore, target: RemoteTarget, job: Job, numbers: Iterator[int]
+) -> list[Job]:
+    """The job itself if its token is safe to send, or else new ones for the circuits it lacks."""
+    circuits = unassigned(store, job)
+    # Only its own token lets a service that deduplicates recognise an unanswered job.
+    if job.state == "unknown" and _is_safe_to_send(job, target):
+        return [job]
+    if len(circuits) > 1 and _takes_singly(store, target, job.but(circuits=circuits)):
+        new = [_in_place_of(job, (circuit,), next(numbers)) for circuit in circuits]
+    elif _is_safe_to_send(job, target) and not job.divided:
+        return [job]
+    else:
+        new = [_in_place_of(job, circuits, next(numbers))]
     if job.state != "unknown":
         return new
     if job.destination is None and target.job_destination() is not None:
@@ -130,9 +160,29 @@ def _renewed(store: TargetStore, target: RemoteTarget, job: Job, number: int) ->
             "it. If you used another, the job may be paid for twice.",
             job.mark,
         )
-    if target.remembers_tokens and circuits == job.circuits:
-        return new.but(sent_as=job.mark, destination=job.destination, requested=job.requested)
+    if target.remembers_tokens and new[0].circuits == job.circuits:
+        return [new[0].but(sent_as=job.mark, destination=job.destination, requested=job.requested)]
+    if target.remembers_tokens and len(new) > 1:
+        notes.warning(
+            "Job %s was not found, and single tasks cannot carry its token. If it was sent in the "
+            "last few minutes, it may yet be listed and paid for too.",
+            job.mark,
+        )
     return new
+
+
+def _takes_singly(store: TargetStore, target: RemoteTarget, job: Job) -> bool:
+    """Whether the target would now make a job of each circuit, as under --single-tasks."""
+    if "single_tasks" in target.ignores:
+        return False
+    batches = target.batches(store.programs(job), job.shots)
+    return all(len(batch.programs) == 1 and batch.shots == job.shots for batch in batches)
+
+
+def _in_place_of(job: Job, circuits: tuple[int, ...], number: int) -> Job:
+    # Every copy of the folder derives the same token, and so finds a job that another has sent.
+    token = job_token(sha256(f"{job.token} {list(circuits)}"))
+    return Job(number=number, token=token, circuits=circuits, shots=job.shots, replaces=job.number)
 
 
 def _checked(store: TargetStore, target: RemoteTarget, jobs: Sequence[Job]) -> tuple[Job, ...]:
@@ -145,5 +195,9 @@ def _checked(store: TargetStore, target: RemoteTarget, jobs: Sequence[Job]) -> t
             raise
         except QaopError as error:
             raise QaopError(f"{error} {LAST_RESORT}") from None
-        checked.append(job.but(estimated=target.price(programs, job.shots)))
+        checked.append(_priced(store, target, job))
     return tuple(checked)
+
+
+def _priced(store: TargetStore, target: RemoteTarget, job: Job) -> Job:
+    return job.but(estimated=target.price(store.programs(job), job.shots))

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import write_atomically, write_document
-from qaop_qasm._run.execution.replacement import lacking, successors
+from qaop_qasm._run.execution.replacement import lacking, successors, unassigned
 from qaop_qasm._run.execution.search import locate, search
 from qaop_qasm._run.folder.ledger import Job
 from qaop_qasm._run.folder.records import Results
@@ -91,7 +91,9 @@ def _collect(store: TargetStore, target: RemoteTarget, job: Job) -> None:
         )
         parts = [failed, *reasons[:_MOST_REASONS], "" if job.lost else job.detail]
         detail = ". ".join(dict.fromkeys(filter(None, parts)))
-        store.update(job, state="failed", detail=detail, lost=False)
+        # What came back late may be all that a divided job had still to hand on.
+        replaced = store.job(job.number).replaced or not unassigned(store, job)
+        store.update(job, state="failed", detail=detail, lost=False, replaced=replaced)
         return
     # A job that turned up after --resubmit leaves its replacements with nothing to make good.
     done = job.but(state="done", detail="", replaced=False, lost=False)

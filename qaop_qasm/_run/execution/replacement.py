@@ -1,4 +1,7 @@
-"""A job and those that --resubmit made in its place, which answer for one set of shots."""
+"""A job and those made in its place, which between them answer for one set of shots.
+
+--resubmit replaces a job by one other. --single-tasks divides it, with a job for each circuit.
+"""
 
 from qaop_qasm._run.folder.ledger import Job
 from qaop_qasm._run.folder.store import TargetStore
@@ -14,11 +17,12 @@ def predecessors(store: TargetStore, job: Job) -> list[Job]:
 
 
 def successors(store: TargetStore, job: Job) -> list[Job]:
-    found = []
+    """The jobs made in its place, and those made in theirs."""
+    found = {job.number: job}
     for later in store.jobs():
-        if later.replaces == job.number:
-            found.append(job := later)
-    return found
+        if later.replaces in found:
+            found[later.number] = later
+    return list(found.values())[1:]
 
 
 def lacking(store: TargetStore, job: Job) -> tuple[int, ...]:
@@ -27,6 +31,12 @@ def lacking(store: TargetStore, job: Job) -> tuple[int, ...]:
     fetched = {key for member in related for key in store.results(member).counts}
     own = zip(job.circuits, store.circuits(job), strict=True)
     return tuple(position for position, circuit in own if circuit.id not in fetched)
+
+
+def unassigned(store: TargetStore, job: Job) -> tuple[int, ...]:
+    """The circuits that it lacks, and that no job has been made for in its place."""
+    taken = {position for later in successors(store, job) for position in later.circuits}
+    return tuple(position for position in lacking(store, job) if position not in taken)
 
 
 def needs_replacing(store: TargetStore, job: Job) -> bool:
@@ -38,4 +48,8 @@ def needs_replacing(store: TargetStore, job: Job) -> bool:
 
 def commit(store: TargetStore, job: Job) -> None:
     """Save a job and mark the one that it replaces, in one write."""
-    store.save(job, *(old.but(replaced=True) for old in predecessors(store, job)[:1]))
+    marked = []
+    for old in predecessors(store, job)[:1]:
+        is_last = set(unassigned(store, old)) <= set(job.circuits)
+        marked.append(old.but(replaced=is_last, divided=old.divided or not is_last))
+    store.save(job, *marked)

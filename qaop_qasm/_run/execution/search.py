@@ -41,7 +41,7 @@ def locate(store: TargetStore, target: RemoteTarget, job: Job) -> Job:
         ) from None
     if identifier is None or identifier in (other.id for other in store.jobs()):
         return job
-    if job.replaced:
+    if job.replaced or job.divided:
         notes.warning("Job %s had arrived before --resubmit. Its shots are kept too.", identifier)
     return store.update(job, id=identifier, state="queued", detail="")
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import NonNegativeInt, PositiveInt
 
-from qaop_qasm._base.files import Document, Record
+from qaop_qasm._base.files import FORMAT, Document, Record
 from qaop_qasm.protocol import Cost
 
 Stage = Literal["unsent", "unknown", "queued", "running", "ready", "done", "failed", "cancelled"]
@@ -27,8 +27,10 @@ class Job(Record):
         sent_as: The token that the service gets, if that is an earlier job's.
         lost: Whether it counts as failed because the service has no result to give.
         ceiling: The QPU seconds after which the service was told to stop it.
-        replaced: Whether another job now answers for its circuits, after --resubmit.
-        replaces: The number of the job for which --resubmit made this one.
+        replaced: Whether another job now answers for its circuits.
+        replaces: The number of the job in whose place this one was made.
+        divided: Whether its circuits have gone, or are going, to several jobs in its place. It is
+            ``replaced`` only when the last of them has.
     """
 
     number: PositiveInt
@@ -47,6 +49,7 @@ class Job(Record):
     destination: str | None = None
     sent_as: str | None = None
     lost: bool = False
+    divided: bool = False
 
     def but(self, **changes: object) -> "Job":
         return self.model_copy(update=changes)
@@ -70,7 +73,14 @@ class Job(Record):
 class Jobs(Document):
     """jobs.json."""
 
+    format: int = 3
     jobs: tuple[Job, ...]
+
+    @classmethod
+    def of(cls, jobs: Iterable[Job]) -> "Jobs":
+        """In the lowest format. A release that knows no divided job would send it again."""
+        listed = tuple(jobs)
+        return cls(format=3 if any(job.divided for job in listed) else FORMAT, jobs=listed)
 
 
 class Caps(Document):

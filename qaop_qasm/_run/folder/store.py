@@ -94,7 +94,7 @@ class TargetStore:
         return next(job for job in self.jobs() if job.number == number)
 
     def write_jobs(self, jobs: Iterable[Job]) -> None:
-        write_document(self.path / "jobs.json", Jobs(jobs=tuple(jobs)))
+        write_document(self.path / "jobs.json", Jobs.of(jobs))
 
     def save(self, *changed: Job) -> None:
         """Replace the jobs that bear these numbers, and add the others, in one write."""

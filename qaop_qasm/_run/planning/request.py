@@ -15,7 +15,7 @@ from qaop_qasm._run.folder.records import Command, Head, Round, RunRecord
 from qaop_qasm._run.folder.store import find_head
 from qaop_qasm._run.options import RunOptions
 from qaop_qasm._run.planning.programs import Programs
-from qaop_qasm._targets.registry import open_target
+from qaop_qasm._targets.registry import as_stored, open_target
 from qaop_qasm.protocol import Target, TargetOptions
 
 _DIFFERENCES = {
@@ -76,7 +76,7 @@ class Request:
             circuit_options=programs.options,
             text=programs.file_hash,
             targets=tuple(sorted(target.name for target in self.targets)),
-            target_options=self.target_options,
+            target_options=as_stored(self.target_options),
             shots=self.options.shots,
             counts_only=self.options.counts_only,
             feedback=self.options.feedback,

@@ -51,7 +51,7 @@ def review_targets(
     waiting: WaitOptions | None,
 ) -> None:
     spending, waiting = spending or SpendOptions(), waiting or WaitOptions()
-    device = DeviceOptions.among({**options.model_dump(), "no_verbatim": not options.verbatim})
+    device = DeviceOptions.among({**dict(options), "no_verbatim": not options.verbatim})
     warn_of_ignored(device, targets)
     if remote := [target for target in targets if isinstance(target, RemoteTarget)]:
         warn_of_ignored(spending, remote)

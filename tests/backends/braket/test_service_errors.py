@@ -131,7 +131,7 @@ def test_a_failed_task_gives_its_reason_without_keys(service, target, programs, 
     reason = f"{FAILURE_REASON}\nfor {' '.join(service.secrets[:3])}"
     monkeypatch.setattr("tests.support.braket_service.FAILURE_REASON", reason)
     service.faults = {"job_fails"}
-    job = target.submit(programs, 5, "token")
+    job = target.submit(programs[:1], 5, "token")
     assert target.status(job).state == "failed"
     assert target.status(job).detail == f"{FAILURE_REASON} for [hidden] [hidden] [hidden]"
     assert target.usage(job).dollars == 0

@@ -30,6 +30,7 @@ class Ordeal:
         self.user, self.cloud, self.patch = user, user.cloud, monkeypatch
         self.is_ibm = self.cloud.target.startswith("ibm")
         self.random, self.cap, self.lost = random.Random(seed), 0, set()
+        self.is_single = False
 
     def suffer(self):
         command = self.random.choice(COMMANDS) if self.cloud.jobs else RESUBMIT
@@ -47,7 +48,7 @@ class Ordeal:
 
     def follow_the_messages(self):
         self.cloud.faults, self.cloud.once, self.cloud.hold = set(), set(), False
-        self.cloud.failing_programs, command = set(), ("run",)
+        self.cloud.failing_programs, self.cloud.program_set_fault, command = set(), None, ("run",)
         for _ in range(20):
             done = self._type(command)
             if self._raises_the_cap(done) or self._signs_in_again(done):
@@ -67,6 +68,7 @@ class Ordeal:
     def _type(self, command):
         name, *flags = command
         if name == "run":
+            flags += ["--single-tasks"] if self.is_single else []
             done = self.user.run(
                 *flags, "--max-qpu-seconds" if self.is_ibm else "--max-cost", self.cap
             )
@@ -84,8 +86,8 @@ class Ordeal:
         if self._happens(0.25):
             faults |= LOST_REPLY
         # A job that is neither listed nor described is beyond any client's knowledge, and IBM
-        # has no token by which to recognise a request.
-        if command == RESUBMIT and self.cloud.jobs and self.is_ibm:
+        # has no token by which to recognise a request. Nor has a set that goes as single tasks.
+        if command == RESUBMIT and self.cloud.jobs and (self.is_ibm or self.is_single):
             faults.discard("slow_listing")
         if command == RESUBMIT and "slow_listing" in faults:
             faults.discard("job_unseen")
@@ -105,6 +107,8 @@ class Ordeal:
             cloud.failing_programs = choice([set(), {0}, {1}])
             cloud.set_ending = choice(["COMPLETED", "FAILED", "CANCELLED"])
             cloud.counts_failed_shots = self._happens(0.5)
+            cloud.program_set_fault = choice([None, None, "refused", "failed"])
+            self.is_single = self._happens(0.4)
 
     def _stop_at_a_write(self, patch):
         """A kill just before or after a job's file is replaced, or a full disk."""
