@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,6 +16,7 @@ from qaop_qasm._base.errors import QaopError
 FORMAT = 1
 """Of a file whose meaning has never changed, and of what ``--json`` prints."""
 FOLDER_FORMAT = 2
+_DRAFT_ENDING = f".{'[0-9a-f]' * 8}.tmp"
 
 
 class Record(BaseModel):
@@ -56,18 +57,34 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with draft.open("wb") as file:
-                file.write(_encoded(content))
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+            _replace_through(draft, path, content)
+        except FileNotFoundError:  # Another process took the draft for a killed writer's.
+            _replace_through(draft, path, content)
         sync_folder(path.parent)
     except OSError as error:
         raise QaopError(
             f"Cannot write {path}: {error.strerror or error}. Check the path and the free space."
         ) from error
+
+
+def _replace_through(draft: Path, path: Path, content: str | bytes) -> None:
+    try:
+        with draft.open("wb") as file:
+            file.write(_encoded(content))
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def remove_drafts(folder: Path, names: Iterable[str]) -> None:
+    """Delete what killed writers have left of the folder's files and subfolders of these names."""
+    with suppress(OSError):  # A stray draft does no harm.
+        for name in names:
+            beside = folder.glob(f".{name}{_DRAFT_ENDING}")
+            for draft in (*beside, *(folder / name).rglob(f".*{_DRAFT_ENDING}")):
+                draft.unlink(missing_ok=True)
 
 
 def write_document(path: Path, document: Document) -> None:

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._base.files import Document, read_document, write_atomically
+from qaop_qasm._base.files import Document, read_document, remove_drafts, write_atomically
 from qaop_qasm._base.text import csv_text
 
 
@@ -19,6 +19,13 @@ def test_a_failed_write_keeps_the_old_file_and_leaves_no_draft(tmp_path, monkeyp
     assert [(found.name, found.read_text()) for found in tmp_path.iterdir()] == [
         ("kept.txt", "old")
     ]
+
+
+def test_a_write_outlasts_another_process_that_clears_its_draft_away(tmp_path, monkeypatch):
+    clearings = [lambda: remove_drafts(tmp_path, ["kept.txt"])]
+    monkeypatch.setattr(os, "fsync", lambda _: clearings and clearings.pop()())
+    write_atomically(tmp_path / "kept.txt", "new")
+    assert {found.name: found.read_text() for found in tmp_path.iterdir()} == {"kept.txt": "new"}
 
 
 @pytest.mark.parametrize(

@@ -186,6 +186,17 @@ def test_a_users_own_program_is_compared_with_its_ideal_distribution(tmp_path):
     assert "no projection" in qaop("compare", folder, "--export", tmp_path / "out").stderr
 
 
+def test_a_refused_output_costs_neither_the_others_nor_the_result(tmp_path):
+    (program := tmp_path / "own.qasm").write_text(OWN_PROGRAM)
+    folder, page = run(tmp_path / "run", program), tmp_path / "page.html"
+    outputs = ("--csv", program, "--export", tmp_path / "out", "--html", page)
+    done = qaop("compare", folder, *outputs)
+    assert (done.returncode, done.stdout) == (2, qaop("compare", folder).stdout)
+    assert "--csv was not written" in done.stderr
+    assert "--export was not written. own.qasm has no projection" in done.stderr
+    assert "Beats uniform noise" in page.read_text()
+
+
 def test_a_uniform_ideal_is_not_normalised(tmp_path):
     program = tmp_path / "own.qasm"
     program.write_text(OWN_PROGRAM.replace("ry(1) q[0]; cx q[0], q[1]; x q[2];", "h q;"))

@@ -1,10 +1,13 @@
 """qaop compare: what the counts say about each target."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import notes
 from qaop_qasm._base.text import one_line
 from qaop_qasm._cli.terminal import print_table
@@ -60,27 +63,44 @@ def command(
     if figure_format and not figures:
         notes.warning("--figure-format has no effect without --figures DIR. No figure is saved.")
     comparison = compare_runs(folders, module)
+    refusals: list[str] = []
     if csv:
-        write_table(comparison, csv)
-        notes.info("Wrote %s.", csv)
+        with _noting_refusal("--csv", refusals):
+            write_table(comparison, csv)
+            notes.info("Wrote %s.", csv)
     if export:
-        notes.info("Wrote %d CSV files to %s.", len(export_projections(comparison, export)), export)
+        with _noting_refusal("--export", refusals):
+            written = export_projections(comparison, export)
+            notes.info("Wrote %d CSV files to %s.", len(written), export)
     if html:
         from qaop_qasm._report.page import write_page
 
-        write_page(comparison, html)
-        notes.info("Wrote %s.", html)
+        with _noting_refusal("--html", refusals):
+            write_page(comparison, html)
+            notes.info("Wrote %s.", html)
     if figures:
         from qaop_qasm._report.figures import save_figures
 
-        saved = save_figures(comparison, figures, figure_format or "svg")
-        notes.info("Wrote %d figures to %s.", len(saved), figures)
+        with _noting_refusal("--figures", refusals):
+            saved = save_figures(comparison, figures, figure_format or "svg")
+            notes.info("Wrote %d figures to %s.", len(saved), figures)
     if as_json:
         print(comparison.model_dump_json(indent=2))
     elif comparison.has_several_modules:
         show_modules(comparison)
     else:
         _show(comparison)
+    if refusals:
+        raise QaopError(" ".join(refusals))
+
+
+@contextmanager
+def _noting_refusal(flag: str, refusals: list[str]) -> Iterator[None]:
+    """An output that is refused costs neither the others nor the printed result."""
+    try:
+        yield
+    except QaopError as error:
+        refusals.append(f"{flag} was not written. {error}")
 
 
 def show_modules(comparison: "ComparisonRecord") -> None:
