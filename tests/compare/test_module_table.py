@@ -100,7 +100,7 @@ def test_a_deleted_gate_is_seen_by_the_state_fidelity_alone(tmp_path):
     succeeded("run", emitted, "--target", "aer", "--seed", 1, "-o", tmp_path / "run")
     (result,) = qaop_qasm.compare(tmp_path / "run").results
     assert result.hellinger_fidelity.value > 0.99
-    assert result.state_fidelity.value < 0.55
+    assert result.state_fidelity.value < 0.1
     assert result.verdict.outcome != "better"
 
 

@@ -25,6 +25,16 @@ def test_drawn_bases_are_unbiased(name):
     assert abs(np.mean(values) - module.fidelity) < 4 * np.std(values) / 20**0.5 + 1e-5 < 0.04
 
 
+@pytest.mark.parametrize("name", ["multiplier", "density_exponentiation"])
+def test_no_draw_overstates_a_gate_that_did_nothing(name):
+    module = NoisyModule(name, 0.001)
+    start = module.reference.start.vector
+    module.density = np.outer(start, start.conj())
+    for seed in range(3):
+        found = module.estimate(10**12, seed)
+        assert found.value == pytest.approx(module.reference.do_nothing_fidelity, abs=1e-4)
+
+
 @pytest.mark.parametrize(("phase", "expected"), [(1j, 1), (-1j, 0), (1, 0.5)])
 def test_a_state_of_100_qubits_needs_no_dense_vector(phase, expected):
     """Two terms that differ on two qubits, of which the device gets the relative phase or not."""
