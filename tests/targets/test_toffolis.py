@@ -23,6 +23,7 @@ from qaop_qasm._targets.compilation.toffolis.relative_phases import AT_ZERO
 from qaop_qasm._targets.registry import open_target
 from qaop_qasm._verify import integers
 from qaop_qasm._verify.action import _final_states
+from qaop_qasm._verify.check import check_program
 from tests.support.arithmetic import iris
 from tests.support.gate_actions import isometry, same_but_for_phase
 
@@ -214,3 +215,15 @@ def test_a_full_size_gate_is_lowered_exactly_on_many_inputs(name, monkeypatch):
         expected = {**case, **model.function(case)}
         amplitudes.append(state.get(tuple(expected.get(role, 0) for role in program.layout), 0))
     assert same_but_for_phase(np.array(amplitudes), np.ones(len(inputs)))
+
+
+@pytest.mark.parametrize("name", ["state_preparation", "quantum_pca", "uncompute", "iteration"])
+def test_a_full_size_program_whose_toffolis_meet_superpositions_is_lowered_exactly(name):
+    program = module_named(name).program(iris(), CircuitOptions(form="paper", epsilon=0.02))
+    source, model = program.source, module_named(name).model(iris(), program.parameters)
+    logic = Logic(list(source.flattened()), len(source.qubits), prepared_qubits(source))
+    lowered = [step for step in logic.lowered() if step.name != AT_ZERO]
+    assert "ccx" in {step.name for step in source.flattened()} - {step.name for step in lowered}
+    layout = {role: tuple(logic.ends[q] for q in own) for role, own in program.layout.items()}
+    flat = replace(source, definitions={}, body=lowered)
+    assert check_program(replace(program, layout=layout), model, flat).failure is None
