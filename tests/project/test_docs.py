@@ -1,51 +1,35 @@
-"""Every bash and python block of the manual runs, and every link in it leads somewhere."""
+"""The manual's examples print what it shows, and its links lead somewhere."""
 
-import os
 import re
-import shlex
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
 from tests.support.cli import qaop
-
-ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-PLAIN_COMMANDS = re.compile(r"(qaop [^|<>&;$#*\\\n]*\n)+")
-
-
-def examples(page):
-    blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
-    return [(kind, code) for kind, code in blocks if kind in ("bash", "python")]
+from tests.support.manual import (
+    BLOCK,
+    PAGES,
+    ROOT,
+    as_printed,
+    examples,
+    printed_by,
+    words_and_figures,
+)
 
 
 def prose(page):
     return BLOCK.sub("", page.read_text(encoding="utf-8"))
 
 
-def run_in_shell(code):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    command = ["bash", "-e", "-o", "pipefail", "-c", code]
-    return subprocess.run(command, env=os.environ | {"PATH": path}, capture_output=True, text=True)
-
-
 @pytest.mark.parametrize("page", [*filter(examples, PAGES)], ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path, monkeypatch):
+def test_the_examples_print_what_the_page_shows(page, tmp_path, monkeypatch):
+    """Another processor fits other angles and so draws other shots: figures need only be close."""
     monkeypatch.chdir(tmp_path)
-    names = {}
-    for kind, code in examples(page):
-        outcomes = []
-        if kind == "python":
-            exec(code, names)
-        elif PLAIN_COMMANDS.fullmatch(code):  # In this process, to save seconds of imports.
-            outcomes = [qaop(*shlex.split(line)[1:]) for line in code.splitlines()]
-        else:
-            outcomes = [run_in_shell(code)]
-        for done in outcomes:
-            assert done.returncode == 0, f"{done.args}\n{done.stderr}"
+    for example, printed in printed_by(page):
+        if example.shown:
+            shown = example.shown[2]
+            words, figures = words_and_figures(as_printed(shown, printed))
+            close = pytest.approx(figures, rel=0.15, abs=0.05)
+            assert words_and_figures(shown) == (words, close), "Run scripts/refresh_outputs.py."
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
