@@ -11,6 +11,7 @@ from qaop_qasm._base.version import VERSION as __version__
 
 if _TYPE_CHECKING:
     from qaop_qasm._api.comparison import Comparison, compare
+    from qaop_qasm._api.exchange import export
     from qaop_qasm._api.programs import Emission, Program, Verification, emit, load, verify
     from qaop_qasm._api.projection import Projection, fit
     from qaop_qasm._api.resources import resources
@@ -31,6 +32,7 @@ __all__ = [
     "compare",
     "emit",
     "estimate",
+    "export",
     "fit",
     "load",
     "resources",
@@ -41,7 +43,10 @@ __all__ = [
     "verify",
 ]
 
-_HOMES = ("projection", "programs", "comparison", "runs", "resources", "sweeps", "transformer")
+_HOMES = (
+    *("projection", "programs", "comparison", "runs"),
+    *("exchange", "resources", "sweeps", "transformer"),
+)
 
 if not _TYPE_CHECKING:
 

@@ -20,7 +20,8 @@ from qaop_qasm._base.files import Record
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
-Kind = Literal["hardware", "noisy simulator", "ideal simulator"]
+Kind = Literal["hardware", "noisy simulator", "ideal simulator", "imported"]
+"""``imported`` is for counts that a user brings, whose source is unknown. No backend has it."""
 JobState = Literal["queued", "running", "done", "failed", "cancelled"]
 
 Counts = dict[str, int]

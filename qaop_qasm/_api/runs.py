@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Unpack
+from typing import Literal, Unpack
 
 from qaop_qasm._api.comparison import Comparison, compare
 from qaop_qasm._api.keywords import (
@@ -18,7 +18,9 @@ from qaop_qasm._api.programs import Emission, Program
 from qaop_qasm._api.projection import problem_of
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.options import CircuitOptions, DeviceOptions, ProblemOptions
+from qaop_qasm._base.progress import each_warning_once
 from qaop_qasm._data.options import DataOptions
+from qaop_qasm._exchange.importing import import_counts
 from qaop_qasm._run.execution.follow import cancel_run, fetch_run, run_status
 from qaop_qasm._run.execution.start import start_run
 from qaop_qasm._run.folder.status import RunStatus
@@ -64,6 +66,29 @@ class Run:
         """Stop the jobs that have not ended. Results are kept."""
         return _unless_faulty(cancel_run(self._folder, self._targets))
 
+    def import_counts(
+        self,
+        *results: object,
+        bit_order: Literal["bit0-right", "bit0-left"] | None = None,
+        circuits: Sequence[str] | str = (),
+        replace: bool = False,
+    ) -> RunStatus:
+        """Store the counts of exported circuits: all that are given, or else none.
+
+        Args:
+            results: Each a file or folder, counts, or a result of Qiskit, Braket or pytket; a
+                mapping from circuits' names to counts or results; or a list of them in the order
+                of ``circuits.json``.
+            bit_order: Where ``c[0]`` stands in an outcome, if the bit-order circuit was not run.
+            circuits: The circuit of each result in turn, for results that do not name theirs.
+            replace: Whether to set aside all the counts that were imported before.
+        """
+        named = [circuits] if isinstance(circuits, str) else circuits
+        with each_warning_once():
+            return import_counts(
+                self._folder, results, bit_order=bit_order, circuits=named, replace=replace
+            )
+
     def compare(self) -> Comparison:
         """Compare the stored results with the classical answer."""
         return compare(self)
@@ -102,7 +127,7 @@ def estimate(
     Returns:
         A record whose attributes are the keys of ``qaop estimate --json``.
     """
-    return estimate_run(_request(source, target, module, options))
+    return estimate_run(request_of(source, target, module, options))
 
 
 @taking(RunKeywords)
@@ -129,7 +154,7 @@ def run(
         QaopError: The run was refused, or a target met a fault. The folder keeps all the rest.
     """
     spending, waiting = SpendOptions.among(options), WaitOptions.among(options)
-    request = _request(source, target, module, options)
+    request = request_of(source, target, module, options)
     _unless_faulty(
         start_run(
             request, Path(folder), confirm=consent(confirm), spending=spending, waiting=waiting
@@ -147,7 +172,7 @@ def consent(confirm: bool | Callable[[Estimate], bool]) -> Callable[[Estimate], 
     return lambda price: (confirm(price) if callable(confirm) else confirm) is True
 
 
-def _request(
+def request_of(
     source: object, target: object, module: str | Sequence[str] | None, options: Keywords
 ) -> Request:
     measuring, device = RunOptions.among(options), DeviceOptions.among(options)

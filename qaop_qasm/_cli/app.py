@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from keyword import iskeyword
 from typing import Annotated
 
 import typer
@@ -27,6 +28,8 @@ COMMANDS = (
     "status",
     "fetch",
     "cancel",
+    "export",
+    "import",
     "compare",
     "sweep",
 )
@@ -113,7 +116,8 @@ def _application() -> typer.Typer:
     )
     application.callback()(_root)
     for name in COMMANDS:
-        command = import_module(f"qaop_qasm._cli.commands.{name}").command
+        file = f"{name}_" if iskeyword(name) else name
+        command = import_module(f"qaop_qasm._cli.commands.{file}").command
         if isinstance(command, typer.Typer):
             application.add_typer(command, name=name)
         else:

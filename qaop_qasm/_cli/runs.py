@@ -33,7 +33,7 @@ Module = Annotated[
         "--module", help="A module's name, or all; may be repeated.  [default: iteration]"
     ),
 ]
-RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A folder made by qaop run.")]
+RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A folder from qaop run or export.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
 
@@ -105,5 +105,8 @@ def _advice(status: "RunStatus") -> Iterator[str]:
         )
     elif any(target.in_flight for target in status.asked):
         yield f"Next: {command_line('fetch', status.folder, '--wait')}"
+    elif "waiting" in states:
+        yield f"The circuits are in {status.folder / 'export'}, whose README says how to run them."
+        yield f"Next: {command_line('import', status.folder)} FILE..."
     elif "done" in states:
         yield f"Next: {command_line('compare', status.folder)}"

@@ -28,6 +28,11 @@ from qaop_qasm._run.folder.ledger import total_cost
 from qaop_qasm._run.folder.reading import read_runs
 from qaop_qasm._run.folder.results import StoredRun, TargetResult
 
+_QUBITS_NOT_CHOSEN = (
+    "qaop did not choose the physical qubits. The mitigated figures hold only if each bit was read "
+    "from the same qubit in every circuit."
+)
+
 
 @dataclass(frozen=True)
 class _Entry:
@@ -85,6 +90,8 @@ def compare_loaded(runs: dict[Path, Sequence[StoredRun]]) -> ComparisonRecord:
                 draft = assess_module(run, result, with_ideal.get(run.program, run))
             draft.note(result.counts.shortfall)
             draft.note(result.counts.excess)
+            if draft.figures.get("mitigated") and not result.device.physical:
+                draft.note(_QUBITS_NOT_CHOSEN)
             results.append(
                 Result(name=name, notes=tuple(draft.notes), **_facts(entry), **draft.figures)
             )
@@ -160,7 +167,7 @@ def _facts(entry: _Entry) -> dict[str, Any]:
     return {
         "target": result.target,
         "kind": result.kind,
-        "simulated": result.kind != "hardware",
+        "simulated": None if result.kind == "imported" else result.kind != "hardware",
         "twin_of": result.twin_of,
         "state": entry.started[-1].state,
         "module": run.program if run.problem else None,
@@ -185,6 +192,7 @@ def _facts(entry: _Entry) -> dict[str, Any]:
             calibrated=result.device.calibrated,
             estimated_cost=total_cost(own.estimated for own in entry.started),
             billed_cost=total_cost(own.billed for own in entry.started),
+            imported=dict(result.imported),
         ),
     }
 

@@ -13,7 +13,8 @@ from qaop_qasm._circuits.registry import MODULES
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.resources import Resources
 from qaop_qasm._run.analysis.interval import LEVEL, Interval
-from qaop_qasm.protocol import Cost, JobState, Kind
+from qaop_qasm._run.folder.results import ResultState
+from qaop_qasm.protocol import Cost, Kind
 
 Matrix = tuple[tuple[float, ...], ...]
 Outcome = Literal["better", "worse", "undecided", "unmeasured"]
@@ -164,7 +165,11 @@ class CircuitSummary(Record):
 
 
 class Provenance(Record):
-    """Where a result came from. With feedback, jobs and costs cover all the rounds."""
+    """Where a result came from. With feedback, jobs and costs cover all the rounds.
+
+    Attributes:
+        imported: By SHA-256, the names of the files that the program's counts were imported from.
+    """
 
     folder: str
     created: str
@@ -174,6 +179,7 @@ class Provenance(Record):
     calibrated: str | None
     estimated_cost: Cost | None
     billed_cost: Cost | None
+    imported: dict[str, str] = {}
 
 
 class Result(Record):
@@ -182,6 +188,7 @@ class Result(Record):
     Attributes:
         name: The target, with whatever it takes to tell it from the other results.
         module: None for a user's own program.
+        simulated: None for imported counts, of which it is not known.
         success: For a gate on integers, the share of shots whose output is right for their input.
         twin_of: The target for which this simulator was added.
         iteration: How many iterations the classical A that it is compared with has had.
@@ -202,9 +209,9 @@ class Result(Record):
     name: str
     target: str
     kind: Kind
-    simulated: bool
+    simulated: bool | None
     twin_of: str | None
-    state: JobState
+    state: ResultState
     module: str | None = None
     iteration: int | None = None
     finding: Finding | None = None

@@ -34,6 +34,7 @@ _NO_CONTROL = (
     "This run has no control circuit, so the step includes whatever tie between flag and "
     "component the device's errors made."
 )
+_ORIGINS = {"hardware": "", "imported": " in imported counts"}
 _CONTROL_AT_RISK = (
     "The service compiled these circuits, so the control may have run with fewer gates than the "
     "program."
@@ -78,7 +79,7 @@ class Evidence:
         result = self.state.result
         if self.step and not self.step.control:
             yield _NO_CONTROL
-        elif self.step and result.kind == "hardware" and not result.device.physical:
+        elif self.step and result.kind in ("hardware", "imported") and not result.device.physical:
             yield _CONTROL_AT_RISK
 
     @cached_property
@@ -92,8 +93,8 @@ class Evidence:
         tests = [*([self._step_test()] if self._step else []), self._state_test()]
         outcome = min((test.outcome for test in tests), key=_PRECEDENCE.index)
         measured = [test for test in tests if test.outcome != "unmeasured"]
-        is_simulated = self.state.result.kind != "hardware" and outcome != "unmeasured"
-        lead = outcome.capitalize() + (" in simulation" if is_simulated else "")
+        origin = _ORIGINS.get(self.state.result.kind, " in simulation")
+        lead = outcome.capitalize() + ("" if outcome == "unmeasured" else origin)
         clauses = "; ".join(test.words for test in measured)
         sentences = [f"{lead}: {clauses}." if clauses else f"{lead}."]
         sentences += dict.fromkeys(test.words for test in tests if test not in measured)

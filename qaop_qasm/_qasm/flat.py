@@ -73,6 +73,11 @@ def flat_operations(source: Source, name: str) -> Iterator[Operation]:
     return source.flattened()
 
 
+def is_flat(circuit: QuantumCircuit) -> bool:
+    """Whether ``flat_text`` can write it."""
+    return _BEYOND_VERSION_2.keys().isdisjoint(circuit.count_ops())
+
+
 def check_expressible_in_version_2(circuit: QuantumCircuit, name: str) -> None:
     for statement in circuit.count_ops().keys() & _BEYOND_VERSION_2.keys():
         raise QaopError(f"{name} {_BEYOND_VERSION_2[statement]}. Leave out --qasm 2.")

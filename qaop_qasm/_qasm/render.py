@@ -19,7 +19,12 @@ _LINE_WIDTH = 100
 
 def render(template: str, /, **context: object) -> str:
     """Spell ``<template>.qasm.j2``, from whichever folder of ``templates/`` holds it."""
-    text = _environment().get_template(f"{template}.qasm.j2").render(context)
+    return render_file(f"{template}.qasm.j2", **context)
+
+
+def render_file(template: str, /, **context: object) -> str:
+    """The same for a template of any kind of plain text, given by its file's name."""
+    text = _environment().get_template(template).render(context)
     return re.sub(r"\n{3,}", "\n\n", re.sub(r"[ \t]+\n", "\n", text)).strip("\n") + "\n"
 
 

@@ -35,6 +35,7 @@ KIND_COLOURS: dict[Kind, str] = {
     "hardware": VERMILLION,
     "noisy simulator": BLUE,
     "ideal simulator": GREEN,
+    "imported": PURPLE,
 }
 MARKERS = "osD^vP"
 
@@ -79,7 +80,7 @@ class Chart:
 
     Attributes:
         name: Its file name, without the suffix.
-        kinds: Of the targets whose results it shows. The title says if any is a simulator.
+        kinds: Of the targets whose results it shows. The title says if any is not hardware.
         height: In inches, without the title.
     """
 
@@ -93,10 +94,10 @@ class Chart:
 
     @property
     def full_title(self) -> str:
-        simulated = [kind != "hardware" for kind in self.kinds]
-        if not any(simulated):
+        origins = {"simulated" if "simulator" in kind else kind for kind in self.kinds}
+        if not (named := " and ".join(sorted(origins - {"hardware"}))):
             return self.title
-        return f"{self.title} ({'simulated' if all(simulated) else 'partly simulated'})"
+        return f"{self.title} ({'partly ' if 'hardware' in origins else ''}{named})"
 
     def content(self, form: Format) -> bytes:
         """The figure as a file. The user's own matplotlib settings play no part."""

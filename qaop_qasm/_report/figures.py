@@ -29,7 +29,7 @@ def charts_by_topic(comparison: ComparisonRecord) -> dict[str, list[Chart]]:
     asked = [result for result in comparison.results if not result.twin_of]
     stems: list[str] = []
     for result in asked:
-        stems.append(folder_name(result.name + " simulated" * result.simulated, stems))
+        stems.append(folder_name(result.name + (" simulated" if result.simulated else ""), stems))
     named = list(zip(asked, stems, strict=True))
     distributions = (distribution_chart(result, comparison, stem) for result, stem in named)
     projections = (projection_chart(result, comparison.problem, stem) for result, stem in named)

@@ -8,11 +8,12 @@ from qaop_qasm._problem.stopping import worsening
 
 
 def headline(comparison: ComparisonRecord) -> str:
-    """The findings, or else the verdicts. Where there is hardware, no simulator is counted."""
+    """The findings, or else the verdicts. A simulator counts only where there is nothing else."""
     asked = [result for result in comparison.results if not result.twin_of]
-    hardware = [result for result in asked if not result.simulated]
-    judged = hardware or asked
-    noun = ("hardware run" if hardware else "simulation") + "s" * (len(judged) > 1)
+    judged = [result for result in asked if not result.simulated] or asked
+    origins = {"imported" if result.kind == "imported" else "hardware" for result in judged}
+    kinds = " and ".join(sorted(origins))
+    noun = ("simulation" if judged[0].simulated else f"{kinds} run") + "s" * (len(judged) > 1)
     outcomes = Counter((result.finding or result.verdict).outcome for result in judged)
     kind = "finding" if comparison.instance else "verdict"
     silent, undecided = outcomes["unmeasured"], outcomes["undecided"]

@@ -79,6 +79,7 @@ def place_of(result: Result) -> str:
     target = result.target + f", as calibrated on {date}" * bool(date)
     return {
         "hardware": f"on quantum hardware ({target})",
+        "imported": f"on a machine whose counts are imported ({target})",
         "noisy simulator": f"in a noisy simulation ({target})",
         "ideal simulator": f"in a noiseless simulation ({result.target})",
     }[result.kind]

@@ -15,6 +15,7 @@ FUNCTIONS = {
     "compare": "runs module",
     "emit": "data module target flat qasm options",
     "estimate": "source target module options",
+    "export": "source machine folder module target qasm options",
     "fit": "data normalize options",
     "load": "folder",
     "resources": "source module options",
@@ -33,7 +34,7 @@ CLASSES = {
     "Projection": "best_iteration beta do_nothing_fidelity features left_out objective projected "
     "projection sigma_squared to_dict",
     "QaopError": "",
-    "Run": "cancel compare fetch folder status",
+    "Run": "cancel compare fetch folder import_counts status",
     "Verification": "passed to_dict",
 }
 

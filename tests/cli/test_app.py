@@ -54,7 +54,7 @@ def test_a_mistake_is_one_line_and_status_2(words):
 @pytest.mark.parametrize(
     ("words", "ending"),
     [
-        (["emit", "--checked-readout"], "It belongs to qaop estimate, run and sweep."),
+        (["emit", "--checked-readout"], "It belongs to qaop estimate, run, export and sweep."),
         (["run", "--html"], "It belongs to qaop compare."),
         (["targets", "snapshot", "--html"], "It belongs to qaop compare."),
         (["run", "--nonsense"], "See --help."),

@@ -20,6 +20,7 @@ LAYERS = [
     "_verify",
     "_resources",
     "_run",
+    "_exchange",
     "_compare",
     "_report",
     "_sweep",

@@ -6,6 +6,7 @@ import numpy as np
 from pytket.qasm import circuit_from_qasm_str
 from qiskit import qasm2
 
+from qaop_qasm._circuits.registry import MODULES
 from qaop_qasm._qasm.circuits import operations_of
 from qaop_qasm._qasm.operation import Operation
 from qaop_qasm._qasm.reader import Source
@@ -15,6 +16,7 @@ from qaop_qasm._verify.accepted import Accepted
 CASES = [
     *(("iteration", {"form": "hardware", "chain": c}) for c in ("static", "dynamic", "fused")),
     *(("iteration", {"form": form}) for form in ("table", "qsvt")),
+    *((name, {"small": True}) for name in MODULES if name != "iteration"),
 ]
 
 
@@ -29,7 +31,7 @@ def source_in_pytket(text):
     assert (len(circuit.q_registers), len(circuit.c_registers)) == (1, 1)
     body = [
         Operation(
-            command.op.type.name.lower(),
+            command.op.type.name.lower().replace("noop", "id"),
             tuple(qubit.index[0] for qubit in command.qubits),
             tuple(math.pi * float(half_turns) for half_turns in command.op.params),
             bit=command.bits[0].index[0] if command.bits else None,

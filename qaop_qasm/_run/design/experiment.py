@@ -73,10 +73,12 @@ class Experiment:
         """An assignment error that the program has acted on cannot be undone afterwards.
 
         Nor can one where the service chooses the qubits: it may calibrate others than it reads.
+        Whoever runs exported circuits is asked to keep to the same qubits.
         """
         circuit, target = self.compiled.circuit, self.compiled.target
         branches = circuit is not None and circuit.has_control_flow_op()
-        can_mitigate = target.kind != "ideal simulator" and target.device.physical and not branches
+        keeps_qubits = target.device.physical or target.kind == "imported"
+        can_mitigate = target.kind != "ideal simulator" and keeps_qubits and not branches
         return [*calibration_settings(self.compiled.bits)] if can_mitigate else []
 
     def text(self, setting: Setting) -> str:

@@ -9,6 +9,7 @@ from qaop_qasm._run.execution.session import Session, describe
 from qaop_qasm._run.folder.ledger import Job
 from qaop_qasm._run.folder.records import Results, RunRecord, StoredCircuit, TargetRecord
 from qaop_qasm._run.folder.store import RUN, TargetStore, target_stores
+from qaop_qasm._targets.machine import model_of
 from qaop_qasm._targets.registry import open_target
 from qaop_qasm.protocol import Counts, LocalTarget, Target
 
@@ -99,4 +100,4 @@ def _simulator(session: Session, store: TargetStore) -> Target:
     device = next(s for s in target_stores(store.run_folder) if s.record.name == record.twin_of)
     if device.calibration_file.exists():
         return open_target(device.calibration_file, record.options)
-    return session.service(device.record).twin()
+    return model_of(session.target(device.record))

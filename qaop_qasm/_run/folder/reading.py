@@ -8,10 +8,10 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._problem.store import read_problem
 from qaop_qasm._run.data.counts import Probabilities, by_experiment, summed
-from qaop_qasm._run.folder.ledger import Stage, total_cost
+from qaop_qasm._run.folder.ledger import total_cost
 from qaop_qasm._run.folder.records import ExperimentRecord, Round, RunRecord
-from qaop_qasm._run.folder.results import Feedback, StoredRun, TargetResult
-from qaop_qasm._run.folder.status import leading_job
+from qaop_qasm._run.folder.results import Feedback, ResultState, StoredRun, TargetResult
+from qaop_qasm._run.folder.status import TargetState, standing
 from qaop_qasm._run.folder.store import (
     TargetStore,
     portable_file,
@@ -19,9 +19,9 @@ from qaop_qasm._run.folder.store import (
     read_text,
     run_folders,
 )
-from qaop_qasm.protocol import JobState
 
-_STATES: dict[Stage, tuple[JobState, str]] = {
+_STATES: dict[TargetState, tuple[ResultState, str]] = {
+    "waiting": ("waiting", "Bring them with qaop import."),
     "unsent": ("queued", "Not started; repeat the qaop run command."),
     "unknown": ("queued", "It is not known whether the job arrived; see qaop status."),
     "queued": ("queued", ""),
@@ -83,8 +83,8 @@ def _read_programs(folder: Path) -> Iterator[StoredRun]:
 def _read_target(store: TargetStore) -> list[tuple[str, TargetResult]]:
     """Each experiment's program and result."""
     record, jobs, counts = store.record, store.jobs(), by_experiment(store.fetched())
-    leading = leading_job(jobs)
-    state, remark = _STATES[leading.state]
+    stage, detail = standing(store)
+    state, remark = _STATES[stage]
 
     def result(experiment: ExperimentRecord) -> TargetResult:
         return TargetResult(
@@ -92,7 +92,7 @@ def _read_target(store: TargetStore) -> list[tuple[str, TargetResult]]:
             kind=record.kind,
             twin_of=record.twin_of,
             state=state,
-            detail=f"{leading.detail} {remark}".strip(),
+            detail=f"{detail} {remark}".strip(),
             text=read_text(store.compiled_file(experiment)),
             layout=experiment.layout,
             bits=experiment.bits,
@@ -107,9 +107,21 @@ def _read_target(store: TargetStore) -> list[tuple[str, TargetResult]]:
             jobs=tuple(job.id for job in jobs if job.id),
             estimated=total_cost(job.estimated for job in jobs if job.chargeable),
             billed=total_cost(job.billed for job in jobs),
+            imported=_imported_files(store, experiment),
         )
 
     return [(experiment.program, result(experiment)) for experiment in record.experiments]
+
+
+def _imported_files(store: TargetStore, experiment: ExperimentRecord) -> dict[str, str]:
+    own = {
+        circuit.id
+        for circuit in store.record.circuits
+        for part in circuit.parts
+        if part.experiment == experiment.program and part.setting.kind != "calibration"
+    }
+    files = store.imports().files
+    return {f.sha256: f.name for f in files if any(each.circuit in own for each in f.counted)}
 
 
 def _ideal(store: TargetStore, result: TargetResult) -> tuple[Probabilities | None, int | None]:

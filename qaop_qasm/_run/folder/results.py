@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Literal
 
 from pydantic import JsonValue
 
@@ -16,6 +17,8 @@ from qaop_qasm._qasm.resources import Resources
 from qaop_qasm._run.data.counts import ExperimentCounts, SettingCounts
 from qaop_qasm.protocol import Cost, Device, JobState, Kind
 
+ResultState = JobState | Literal["waiting"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class TargetResult:
@@ -27,12 +30,14 @@ class TargetResult:
         detail: Why it failed, or what it is waiting for.
         checked, parameters, replicate, fidelity_by_errors: As in the experiment's record.
         jobs, estimated, billed: Of the whole target, whose experiments share them.
+        imported: By SHA-256, the names of the imported files that hold the program's counts. Not
+            those of calibration alone, which independent runs can have in common by chance.
     """
 
     target: str
     kind: Kind
     twin_of: str | None
-    state: JobState
+    state: ResultState
     detail: str
     text: str = field(repr=False)
     layout: Roles
@@ -48,6 +53,7 @@ class TargetResult:
     fidelity_by_errors: Mapping[int, float] = field(default_factory=dict)
     parameters: Mapping[str, JsonValue] | None = None
     replicate: int = 0
+    imported: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def counts(self) -> ExperimentCounts:

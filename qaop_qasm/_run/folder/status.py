@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Literal
 
 from pydantic import computed_field
 
 from qaop_qasm._base.files import Record, read_document
+from qaop_qasm._data.table import listed
 from qaop_qasm._run.folder.ledger import Job, Stage, total_cost
 from qaop_qasm._run.folder.records import FeedbackRecord, RunRecord
 from qaop_qasm._run.folder.store import RUN, TargetStore, chain_folders, read_head, run_folders
@@ -22,6 +24,11 @@ _PRECEDENCE: tuple[Stage, ...] = (
     "ready",
     "done",
 )
+
+_MOST_NAMED = 40
+
+TargetState = Stage | Literal["waiting"]
+"""``waiting`` is for counts that are still to be imported."""
 
 Troubles = Mapping[Path, str]
 
@@ -44,11 +51,12 @@ class TargetStatus(TargetInRound):
     Attributes:
         error: What kept this command from asking the service or from going on.
         in_flight: Whether the service holds a job whose results are still to come.
+        missing: The exported circuits of which no counts have been imported.
     """
 
     remote: bool
     twin_of: str | None
-    state: Stage
+    state: TargetState
     detail: str
     error: str | None
     in_flight: bool
@@ -56,6 +64,7 @@ class TargetStatus(TargetInRound):
     shots_fetched: int
     jobs: tuple[str, ...]
     billed: Cost | None
+    missing: tuple[str, ...] = ()
 
 
 class RunStatus(Record):
@@ -90,6 +99,25 @@ def leading_job(jobs: Sequence[Job]) -> Job:
     return min(current, key=lambda job: _PRECEDENCE.index(job.state))
 
 
+def standing(store: TargetStore) -> tuple[TargetState, str]:
+    """The target's state, and the words that go with it."""
+    if store.record.kind != "imported":
+        leading = leading_job(store.jobs())
+        return leading.state, leading.detail
+    missing = _missing(store)
+    return (
+        ("waiting", f"No counts yet of {listed(missing, _MOST_NAMED)}.")
+        if missing
+        else ("done", "")
+    )
+
+
+def _missing(store: TargetStore) -> tuple[str, ...]:
+    ledger, needed = store.imports(), {circuit.id for circuit in store.record.circuits}
+    needed -= {each.circuit for file in ledger.files for each in file.counted}
+    return tuple(circuit.name for circuit in ledger.exported if circuit.name in needed)
+
+
 def read_status(folder: Path, troubles: Troubles) -> RunStatus:
     """The stored status, with this command's troubles, which are keyed by target folder."""
     targets = []
@@ -105,21 +133,25 @@ def read_status(folder: Path, troubles: Troubles) -> RunStatus:
 
 def _status(store: TargetStore, number: int | None, troubles: Troubles) -> TargetStatus:
     record, jobs = store.record, store.jobs()
-    leading = leading_job(jobs)
+    state, detail = standing(store)
+    shots = sum(job.shots * len(job.circuits) for job in jobs if job.replaces is None)
+    counts = [counts for job in jobs for counts in store.results(job).counts.values()]
+    if record.kind == "imported":
+        shots = sum(circuit.shots for circuit in record.circuits)
+        counts = [circuit.counts or {} for circuit in store.fetched()]
     return TargetStatus(
         target=record.name,
         round=number,
         kind=record.kind,
         remote=record.remote,
         twin_of=record.twin_of,
-        state=leading.state,
-        detail=leading.detail,
+        state=state,
+        detail=detail,
         error=troubles.get(store.path),
         in_flight=any(job.in_flight for job in jobs),
-        shots=sum(job.shots * len(job.circuits) for job in jobs if job.replaces is None),
-        shots_fetched=sum(
-            sum(c.values()) for job in jobs for c in store.results(job).counts.values()
-        ),
+        shots=shots,
+        shots_fetched=sum(sum(each.values()) for each in counts),
         jobs=tuple(job.id for job in jobs if job.id),
         billed=total_cost(job.billed for job in jobs),
+        missing=_missing(store),
     )

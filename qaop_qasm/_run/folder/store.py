@@ -14,6 +14,7 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import read_document, sha256, write_atomically, write_document
 from qaop_qasm._base.progress import working
 from qaop_qasm._run.data.counts import CircuitCounts, summed, validated
+from qaop_qasm._run.folder.imports import ImportedFile, Imports
 from qaop_qasm._run.folder.ledger import Caps, Job, Jobs
 from qaop_qasm._run.folder.records import (
     ExperimentRecord,
@@ -80,8 +81,20 @@ class TargetStore:
     def raw_file(self, job: Job) -> Path:
         return self.path / "raw" / f"{job.number}.json"
 
-    def results_file(self, job: Job) -> Path:
-        return self.path / "results" / f"{job.number}.json"
+    def originals_folder(self, file: ImportedFile) -> Path:
+        return self.path / "raw" / str(file.number)
+
+    def results_file(self, source: Job | ImportedFile) -> Path:
+        return self.path / "results" / f"{source.number}.json"
+
+    @property
+    def imports_file(self) -> Path:
+        return self.path / "imports.json"
+
+    def imports(self) -> Imports:
+        """An imported target has these in place of jobs. For any other they are empty."""
+        is_imported = self.record.kind == "imported"
+        return read_document(self.imports_file, Imports) if is_imported else Imports()
 
     @cached_property
     def record(self) -> TargetRecord:
@@ -143,8 +156,9 @@ class TargetStore:
         return checked
 
     def fetched(self) -> list[CircuitCounts]:
-        """What all the jobs have returned, added up circuit by circuit."""
+        """What all the jobs and imports have given, added up circuit by circuit."""
         results = [self.results(job) for job in self.jobs()]
+        results += [read_document(self.results_file(f), Results) for f in self.imports().files]
         try:
             counts = self.checked_counts(summed(each.counts for each in results))
         except QaopError as error:

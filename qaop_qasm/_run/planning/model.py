@@ -15,7 +15,8 @@ from qaop_qasm._run.data.tally import Tally, passing_checks, tally
 from qaop_qasm._run.design.experiment import Experiment
 from qaop_qasm._run.design.reference import ReferenceState
 from qaop_qasm._run.design.setting import CONTROL
-from qaop_qasm.protocol import LocalTarget, RemoteTarget
+from qaop_qasm._targets.machine import model_of
+from qaop_qasm.protocol import LocalTarget
 
 PESSIMISM = 2
 """Real devices have often erred this many times as much as their calibration says."""
@@ -69,8 +70,7 @@ class ModelledExperiment:
 
     @cached_property
     def _model(self) -> object:
-        target = self.experiment.compiled.target
-        return target.twin() if isinstance(target, RemoteTarget) else target
+        return model_of(self.experiment.compiled.target)
 
     @cached_property
     def _calibrated(self) -> dict[str, Probabilities] | None:

@@ -57,7 +57,7 @@ def iteration_prediction(
             figures["auto"] = None if is_auto else _auto(modelled, calibrated)
         if isinstance(compiled.target, RemoteTarget):
             figures["offers"] = tuple(_fewer_shots(compiled.target, circuits, shots, calibrated))
-        if compiled.target.kind == "hardware":
+        if compiled.target.kind in ("hardware", "imported"):
             figures["fidelity_by_errors"] = dict(_by_errors(modelled))
     return known.model_copy(update=figures)
 

@@ -26,6 +26,7 @@ from qaop_qasm._run.folder.store import TargetStore, creating, folder_name, port
 from qaop_qasm._run.planning.batches import first_jobs, validate
 from qaop_qasm._run.planning.groups import PlannedGroup, check_capacity, obstacle_to, plan_group
 from qaop_qasm._run.planning.request import Request
+from qaop_qasm._targets.machine import Machine, model_of
 from qaop_qasm._targets.registry import open_target
 from qaop_qasm._targets.snapshot import snapshot_of
 from qaop_qasm.protocol import RemoteTarget, Target, TargetOptions, TemporaryError
@@ -206,11 +207,12 @@ def _circuits(groups: Sequence[PlannedGroup]) -> list[Circuit]:
 
 def _noisy_twin(request: Request, entry: PreparedTarget) -> PreparedTarget | None:
     """The device's model, with those of its programs that the model can hold."""
-    if not isinstance(entry.target, RemoteTarget):
+    target = entry.target
+    if not (target.has_noise_model if isinstance(target, Machine) else entry.record.remote):
         return None
     name, groups, left_out = entry.record.name, [], dict(entry.record.left_out)
     try:
-        twin = entry.target.twin()
+        twin = model_of(target)
         for group in entry.groups:
             try:
                 validate(twin, group.circuits)

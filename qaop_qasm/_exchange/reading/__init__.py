@@ -1,0 +1,1 @@
+"""Counts as users hold them, in files or in an SDK's objects, read into histograms."""
