@@ -16,12 +16,12 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f" Did you mean {close[0]}?" if close else ""
 
 
-def optional_library(module: str, occasion: str) -> Any:
+def optional_library(module: str, occasion: str, extra: str = "formats") -> Any:
     """The module, or an error that opens with the occasion and says how to install it."""
     try:
         return import_module(module)
     except ImportError as error:
         raise QaopError(
             f"{occasion}, which needs {module}. Run pip install {module}, or install qaop-qasm "
-            "with its extra [formats]."
+            f"with its extra [{extra}]."
         ) from error

@@ -1,7 +1,7 @@
 """A sweep's steps and fidelities along its longest axis, in panels for the other axes."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import chain, cycle
 from typing import Any
@@ -14,14 +14,14 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 from qaop_qasm._report import chart
 from qaop_qasm._report.step import STEP_LINES
-from qaop_qasm._sweep.grid import SYMBOLS, varying
+from qaop_qasm._sweep.grid import CIRCUIT_AXES, SYMBOLS, varying
 from qaop_qasm._sweep.records import Row, Sweep
 
 _MOST_PANELS = 24
 _COLUMNS = 3
 _MOST_TICKS = 8
 _LOGARITHMIC_RATIO = 16
-_CROSS: dict[str, Any] = {"color": chart.INK, "markersize": 9, "markeredgewidth": 0.8, "zorder": 5}
+CROSS: dict[str, Any] = {"color": chart.INK, "markersize": 9, "markeredgewidth": 0.8, "zorder": 5}
 _LABELS = {
     "features": "Features n",
     "k": "Components k",
@@ -35,23 +35,23 @@ def sweep_chart(sweep: Sweep) -> chart.Chart | None:
     measured = [row for row in sweep.rows if getattr(row, sweep.figure)]
     if not measured:
         return None
-    free = _free_axes(sweep.rows)
-    axes = [axis for axis in varying(row.coordinates for row in sweep.rows) if axis in free]
-    along = max(reversed(axes), key=lambda axis: len(_values(sweep.rows, axis)), default=None)
+    free, along = free_axes(sweep.rows), longest_axis(sweep.rows)
     panels: dict[str, list[Row]] = {}
     for row in measured:
         others = row.coordinates.words(axis for axis in free if axis != along)
         panels.setdefault(others, []).append(row)
     shown = dict(list(panels.items())[:_MOST_PANELS])
-    part = f", {len(shown)} of {len(panels)} panels" * (len(shown) < len(panels))
+    part = f", {len(shown)} of {len(panels)} panels" if len(shown) < len(panels) else ""
     columns = 2 if len(shown) == 4 else min(len(shown), _COLUMNS)
-    kinds = {row.target: row.kind for row in measured}
-    figures = ["step"] * any(row.step for row in measured) + [sweep.figure]
+    series = series_names(sweep.rows)
+    kinds = {series(row): row.kind for row in measured}
+    figures = ["step", sweep.figure] if any(row.step for row in measured) else [sweep.figure]
     subject = " and ".join(figures).replace("_", " ").replace("hellinger", "Hellinger")
+    data = chart.shortened(data_names(sweep.rows), 40)
     panel_height = 0.7 + 1.4 * len(figures)
     return chart.Chart(
         name="sweep",
-        title=f"{subject[0].upper()}{subject[1:]} for {chart.shortened(sweep.data, 40)}{part}",
+        title=f"{subject[0].upper()}{subject[1:]} for {data}{part}",
         kinds=list(kinds.values()),
         width=chart.WIDTH + 3.0 * (columns - 1),
         height=0.85 + panel_height * math.ceil(len(shown) / columns) + 0.17 * len(kinds),
@@ -59,12 +59,50 @@ def sweep_chart(sweep: Sweep) -> chart.Chart | None:
     )
 
 
-def _free_axes(rows: Sequence[Row]) -> list[str]:
-    """All of them; but under ``--iterations best`` the iterations follow from the others."""
-    instances = {row.coordinates for row in rows}
-    others = {at._replace(iterations=0) for at in instances}
-    follows = len(others) == len(instances) and len(_values(rows, "iterations")) > 1
-    return [axis for axis in SYMBOLS if not (follows and axis == "iterations")]
+def free_axes(rows: Sequence[Row]) -> list[str]:
+    """The data set, where there are several, and the numbers, less those that follow from others.
+
+    The iterations follow under ``--iterations best``, and the data set where each has one size
+    that no other has.
+    """
+    instances = {tuple(getattr(row, axis) for axis in ("data", *SYMBOLS)) for row in rows}
+    others = {(row.data, row.features, row.k, row.lambda2) for row in rows}
+    bound = set()
+    if len(others) == len(instances) and len(_values(rows, "iterations")) > 1:
+        bound.add("iterations")
+    sizes, data = {(row.data, row.features) for row in rows}, {row.data for row in rows}
+    if len(data) == 1 or len(sizes) == len(data) == len(_values(rows, "features")):
+        bound.add("data")
+    return [axis for axis in ("data", *SYMBOLS) if axis not in bound]
+
+
+def longest_axis(rows: Sequence[Row]) -> str | None:
+    """The free number that takes the most values within one panel; None if none varies."""
+    free = free_axes(rows)
+    groups = _by_data(rows, free)
+    lengths = {
+        axis: max(len(_values(group, axis)) for group in groups)
+        for axis in reversed(SYMBOLS)
+        if axis in free
+    }
+    longest = max(lengths, key=lengths.__getitem__)
+    return longest if lengths[longest] > 1 else None
+
+
+def _by_data(rows: Sequence[Row], free: Sequence[str]) -> list[Sequence[Row]]:
+    if "data" not in free:
+        return [rows]
+    return [[row for row in rows if row.data == data] for data in {row.data for row in rows}]
+
+
+def series_names(rows: Sequence[Row]) -> Callable[[Row], str]:
+    """A series is a target, with the form and the chain where those vary."""
+    axes = [axis for axis in varying(row.coordinates for row in rows) if axis in CIRCUIT_AXES]
+    return lambda row: ", ".join(filter(None, [row.target, row.coordinates.words(axes)]))
+
+
+def data_names(rows: Sequence[Row]) -> str:
+    return ", ".join(dict.fromkeys(row.data for row in rows))
 
 
 def _values(rows: Sequence[Row], axis: str) -> list[float]:
@@ -80,7 +118,8 @@ def _draw(
     figure: Figure,
 ) -> None:
     """A panel is a stack with one plot for each of ``figures``."""
-    targets = list(dict.fromkeys(row.target for row in sweep.rows))
+    series = series_names(sweep.rows)
+    targets = list(dict.fromkeys(map(series, sweep.rows)))
     lines = math.ceil(len(panels) / columns)
     grid = figure.subplots(lines * len(figures), columns, squeeze=False)
     stacks = [stack for line in np.split(grid, lines) for stack in line.T]
@@ -90,9 +129,9 @@ def _draw(
         for axes, first, name in zip(stack, stacks[0], figures, strict=True):
             if axes is not first:
                 axes.sharey(first)
-            key |= _draw_plot(axes, rows, name, along, targets)
+            key |= _draw_plot(axes, rows, name, along, targets, series)
             if along:
-                _scale(axes, _values(sweep.rows, along), along)
+                scale(axes, _values(sweep.rows, along), _LABELS[along], along)
             else:
                 axes.set(xticks=[], xlabel="Target", xlim=(-0.5, len(targets) - 0.5))
         for axes in stack[:-1]:
@@ -108,7 +147,12 @@ def _draw(
 
 
 def _draw_plot(
-    axes: Axes, rows: Sequence[Row], name: str, along: str | None, targets: Sequence[str]
+    axes: Axes,
+    rows: Sequence[Row],
+    name: str,
+    along: str | None,
+    targets: Sequence[str],
+    series: Callable[[Row], str],
 ) -> dict[str, Artist]:
     """One figure of each row, with its 95% interval. Returns the entries for the key."""
     key: dict[str, Artist] = {}
@@ -118,15 +162,15 @@ def _draw_plot(
     else:
         key["do-nothing"] = _draw_baseline(axes, rows, along)
     for number, target in enumerate(targets):
-        own = [row for row in rows if row.target == target and getattr(row, name)]
+        own = [row for row in rows if series(row) == target and getattr(row, name)]
         if not own:
             continue
         places = [getattr(row, along) if along else number for row in own]
-        label = f"{chart.shortened(target, 30)} ({own[0].kind}), 95% interval"
+        label = f"{chart.shortened(target, 40)} ({own[0].kind}), 95% interval"
         key[label] = _draw_series(axes, places, own, name, number)
         for place, row in zip(places, own, strict=True):
             if row.finding != "demonstrated":
-                (cross,) = axes.plot(place, getattr(row, name).value, "x", **_CROSS)
+                (cross,) = axes.plot(place, getattr(row, name).value, "x", **CROSS)
                 key["any finding but demonstrated"] = cross
     axes.grid(axis="y")
     return key
@@ -147,14 +191,21 @@ def _draw_series(
     colour, marker = chart.PALETTE[index], chart.MARKERS[(index + turn) % len(chart.MARKERS)]
     face = "none" if rows[0].simulated else colour
     estimates = [getattr(row, figure) for row in rows]
-    return chart.intervals(
-        axes, places, estimates, colour, marker=marker, mfc=face, linestyle="-", lw=0.8
-    )
+    point = chart.intervals(axes, places, estimates, colour, marker=marker, mfc=face)
+    join_means(axes, places, [each.value for each in estimates], color=colour, lw=0.8)
+    return point
 
 
-def _scale(axes: Axes, values: Sequence[float], along: str) -> None:
+def join_means(axes: Axes, places: Sequence[float], values: Sequence[float], **style: Any) -> None:
+    """A line to guide the eye, through the mean of the repeats at each place."""
+    distinct = sorted(set(places))
+    means = [np.mean(np.compress(np.equal(places, place), values)) for place in distinct]
+    axes.plot(distinct, means, **style)
+
+
+def scale(axes: Axes, values: Sequence[float], label: str, along: str) -> None:
     is_logarithmic = along != "iterations" and 0 < _LOGARITHMIC_RATIO * values[0] <= values[-1]
-    axes.set_xlabel(_LABELS[along] + ", on a logarithmic scale" * is_logarithmic)
+    axes.set_xlabel(f"{label}, on a logarithmic scale" if is_logarithmic else label)
     if is_logarithmic:
         axes.set_xscale("log")
         axes.xaxis.set_minor_locator(NullLocator())

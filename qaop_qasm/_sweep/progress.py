@@ -1,6 +1,7 @@
 """One progress bar for many runs, and one warning of each kind."""
 
 import logging
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -34,7 +35,7 @@ def each_warning_once() -> Iterator[None]:
 
 @contextmanager
 def held_warnings() -> Iterator[list[str]]:
-    """Collect the warnings of a worker process, for its parent to give."""
+    """Collect the warnings of a worker, for the process that waits for it to give."""
     held: list[str] = []
 
     def hold(record: logging.LogRecord) -> bool:
@@ -47,8 +48,10 @@ def held_warnings() -> Iterator[list[str]]:
 
 @contextmanager
 def _filtering_warnings(passes: Callable[[logging.LogRecord], bool]) -> Iterator[None]:
+    owner = threading.get_ident()
+
     def check(record: logging.LogRecord) -> bool:
-        return record.levelno < logging.WARNING or passes(record)
+        return record.levelno < logging.WARNING or threading.get_ident() != owner or passes(record)
 
     notes.addFilter(check)
     try:

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import JsonValue
+
 from qaop_qasm._base.files import FolderDocument, Record
 from qaop_qasm._base.options import CircuitOptions, ProblemOptions
 from qaop_qasm._compare.comparison import FindingOutcome, Outcome
@@ -11,13 +13,18 @@ from qaop_qasm._run.options import Shots
 from qaop_qasm._sweep.grid import Coordinates
 from qaop_qasm.protocol import Kind, TargetOptions
 
+CSV = "sweep.csv"
+PLOTS: dict[Literal["svg", "pdf"], str] = {"svg": "sweep.svg", "pdf": "sweep.pdf"}
+
 
 class Common(Record):
     """What all the points of a folder share, so that they belong in one table.
 
     Attributes:
-        data: A hash of all the features and the labels.
+        data: A hash of all the features and the labels of the first data set.
         problem_options: With the defaults in place of the options that can be swept.
+        circuit_options: Its form and chain are those of a point whose folder names none.
+        more_options: Each other option of a run that was given, such as ``placements``.
     """
 
     data: str
@@ -28,6 +35,7 @@ class Common(Record):
     counts_only: bool
     feedback: bool
     checked_readout: bool = False
+    more_options: dict[str, JsonValue] = {}
 
 
 class Row(Record):
@@ -39,6 +47,12 @@ class Row(Record):
         state: Its run's; ``refused`` if it has none, and ``unsent`` between rounds of feedback.
         verdict: Against do-nothing, from the raw figure.
         folder: Its run folder, from the sweep's.
+        date: The day, in UTC, on which the run or round was made and its jobs first sent.
+        objective: Of the classical eigenvectors under the measured ``beta``.
+        model_step, model_state_fidelity: For hardware, those of its noise model.
+        round, rounds: With feedback, the round that the row is of, and how many the run has.
+        earlier_rounds: A row for each finished round before the last. Its ``iterations`` is its
+            round, and its step and finding are of that round alone.
     """
 
     features: int
@@ -68,10 +82,27 @@ class Row(Record):
     finding: FindingOutcome = "unmeasured"
     step: Interval | None = None
     schmidt_number: int | None = None
+    data: str = ""
+    form: str = ""
+    chain: str = ""
+    repeat: int = 1
+    round: int | None = None
+    rounds: int | None = None
+    date: str | None = None
+    calibrated: str | None = None
+    lowers_objective: bool | None = None
+    objective: Interval | None = None
+    classical_objective: float | None = None
+    start_objective: float | None = None
+    model_step: Interval | None = None
+    model_state_fidelity: Interval | None = None
+    beta: tuple[Interval, ...] = ()
+    classical_beta: tuple[float, ...] = ()
+    earlier_rounds: tuple["Row", ...] = ()
 
     @property
     def coordinates(self) -> Coordinates:
-        return Coordinates(self.features, self.k, self.iterations, self.lambda2)
+        return Coordinates._make(getattr(self, axis) for axis in Coordinates._fields)
 
     @property
     def in_flight(self) -> bool:
@@ -79,13 +110,25 @@ class Row(Record):
 
 
 class Sweep(FolderDocument):
-    """A sweep as its last command left it. ``version`` is the release that scored the rows."""
+    """A sweep as its last command left it. It is written in the lowest format that holds it.
 
+    Attributes:
+        data: The name of the first data set.
+        version: The release that scored the rows.
+        more_data: The hash of each further data set, by its name.
+    """
+
+    format: int = 3
     data: str
     version: str
     seed: int
     common: Common
+    more_data: dict[str, str] = {}
     rows: tuple[Row, ...] = ()
+
+    @property
+    def data_hashes(self) -> dict[str, str]:
+        return {self.data: self.common.data, **self.more_data}
 
     @property
     def figure(self) -> str:

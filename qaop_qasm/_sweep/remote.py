@@ -14,9 +14,10 @@ from qaop_qasm._run.folder.ledger import Job
 from qaop_qasm._run.folder.status import RunStatus
 from qaop_qasm._run.options import SpendOptions, WaitOptions
 from qaop_qasm._run.planning.request import Request
-from qaop_qasm._sweep.point import Point, trouble_of
+from qaop_qasm._sweep.point import Point
 from qaop_qasm._sweep.progress import counting
 from qaop_qasm._sweep.recipe import Instances, request_for
+from qaop_qasm._sweep.scoring import trouble_of
 from qaop_qasm._sweep.spending import SweepSpending
 from qaop_qasm.protocol import RemoteTarget
 
@@ -91,9 +92,11 @@ class Sender:
         """The point's billable plans. A refusal of the point ends them, and is recorded."""
         with self._recording(point):
             if point not in self._requests:
-                at, target = point.coordinates, self._targets[point.target]
-                problem = self._instances.problem(at)
-                self._requests[point] = request_for(self._instances.sweep, at, problem, target)
+                problem, target = (
+                    self._instances.problem(point.coordinates),
+                    self._targets[point.target],
+                )
+                self._requests[point] = request_for(self._instances.sweep, point, problem, target)
             starter = Starter(self._requests[point], point.folder, options)
             for plan in starter.billable_plans():
                 if check_caps:

@@ -17,7 +17,7 @@ from qaop_qasm._run.folder.ledger import Caps, Job
 from qaop_qasm._run.folder.store import POINTS, find_head, read_caps
 from qaop_qasm._run.options import SpendOptions
 from qaop_qasm._run.planning.estimate import Estimate
-from qaop_qasm._sweep.grid import varying
+from qaop_qasm._sweep.grid import naming_axes, varying
 from qaop_qasm._sweep.point import Point
 from qaop_qasm.protocol import Cost, Target
 
@@ -40,7 +40,7 @@ class SweepSpending:
 
     def approve(self, due: Mapping[Point, Spending], seed: int) -> None:
         """Refuse, or else get consent to, all that is still to be sent."""
-        self._jobs = {path: _chargeable(path) for path in self._folder.glob(f"{POINTS}/*/*")}
+        self._jobs = {path: chargeable_jobs(path) for path in self._folder.glob(f"{POINTS}/*/*")}
         known = self._jobs | {point.folder: own.earlier for point, own in due.items()}
         whole = combined(due, seed, [job for jobs in known.values() for job in jobs], self._caps)
         self._approval.obtain(whole)
@@ -52,7 +52,7 @@ class SweepSpending:
         self._approval.obtain(combined(due, seed, [], Caps()))
 
     def count_sent(self, point: Point, jobs: Iterable[Job]) -> None:
-        self._jobs[point.folder] = _chargeable(point.folder)
+        self._jobs[point.folder] = chargeable_jobs(point.folder)
         self._approval.count_sent(jobs)
 
     def share(self, point: Point, own: Spending) -> SpendOptions:
@@ -77,7 +77,8 @@ def combined(
     due: Mapping[Point, Spending], seed: int, earlier: Iterable[Job], caps: Caps
 ) -> Spending:
     """The work of several points as that of one run, whose rows name their points."""
-    axes = varying(point.coordinates for point in due)
+    grid = [point.coordinates for point in due]
+    axes = varying(grid) or naming_axes(grid)
     rows = [
         row.model_copy(update={"target": f"{row.target} at {point.coordinates.words(axes)}"})
         for point, own in due.items()
@@ -91,7 +92,7 @@ def combined(
     )
 
 
-def _chargeable(folder: Path) -> list[Job]:
+def chargeable_jobs(folder: Path) -> list[Job]:
     if find_head(folder) is None:
         return []
     return [job for _, job in Session(folder).remote_jobs() if job.chargeable]

@@ -21,7 +21,7 @@ FUNCTIONS = {
     "resources": "source module options",
     "run": "source target folder module confirm options",
     "snapshot": "target path",
-    "sweep": "data target folder over workers confirm options",
+    "sweep": "data target folder over workers confirm repeats dry_run scheduler executor options",
     "targets": "live",
     "verify": "programs",
 }

@@ -19,7 +19,7 @@ GRID = ("--over", "lambda2=1,0.05", "--over", "features=2,3", "--over", "k=2-3")
 
 def rows_in(folder):
     with (folder / "sweep.csv").open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
+        return [row | {"date": bool(row["date"])} for row in csv.DictReader(file)]
 
 
 @pytest.fixture(scope="module")
@@ -72,7 +72,7 @@ def test_points_have_seeds_of_their_own(swept):
 
 def test_a_repeat_does_no_work_and_changes_no_file(copy, monkeypatch):
     before = files_in(copy)
-    for name in ("local.start_run", "point.compare_runs"):
+    for name in ("local.start_run", "scoring.compare_loaded"):
         monkeypatch.setattr(f"qaop_qasm._sweep.{name}", pytest.fail)
     qaop("sweep", *FIXED, *GRID, "-o", copy)
     assert files_in(copy) == before
@@ -162,6 +162,14 @@ def test_values_are_lists_and_ranges():
         (("--over", "k=5,6"), "Every point was refused"),
         (("--target", "aer"), "twice"),
         (("--workers", 0), "--workers"),
+        (("--repeats", 0), "--repeats"),
+        (("--repeats", 1001), "over 1,000 points"),
+        (("--over", "form=tabel"), "must be one of hardware"),
+        (("--over", "chain=1"), "must be one of static"),
+        (("--over", "form=table", "--form", "qsvt"), "both swept and set"),
+        (("--over", "form=table", "--small"), "hardware form alone"),
+        (("example:iris",), "the same data"),
+        (("--workers", 2, "--scheduler", "tcp://127.0.0.1:1"), "Give only one"),
     ],
 )
 def test_a_mistake_gets_one_line(folder, words, reason):
