@@ -69,3 +69,12 @@ def test_an_option_of_another_command_is_traced_to_it(words, ending):
 def test_the_shell_completes_commands():
     asked = {"_QAOP_COMPLETE": "complete_bash", "COMP_WORDS": "qaop com", "COMP_CWORD": "1"}
     assert qaop_process(env=asked).stdout.split() == ["compare"]
+
+
+@pytest.mark.parametrize("command", ["run", "estimate"])
+def test_an_unknown_module_is_refused_with_a_suggestion(command, tmp_path):
+    output = ("-o", tmp_path / "run") if command == "run" else ()
+    done = qaop(command, "example:iris", "--module", "qtf", "--target", "aer", *output)
+    assert done.returncode == 2
+    assert "Error: There is no module 'qtf'. Did you mean qft?" in done.stderr
+    assert not (tmp_path / "run").exists()

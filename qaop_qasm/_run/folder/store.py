@@ -11,7 +11,13 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._base.files import read_document, sha256, write_atomically, write_document
+from qaop_qasm._base.files import (
+    read_document,
+    remove_drafts,
+    sha256,
+    write_atomically,
+    write_document,
+)
 from qaop_qasm._base.progress import working
 from qaop_qasm._run.data.counts import CircuitCounts, summed, validated
 from qaop_qasm._run.folder.imports import ImportedFile, Imports
@@ -33,6 +39,7 @@ POINTS = Path("points")
 CAPS = "caps.json"
 _PORTABLE = "portable"
 _UNFINISHED = ".qaop-unfinished"
+_SWEEP_FILES = "sweep.*"
 _LOCK = ".qaop-lock"
 _ENTRIES = (
     RUN,
@@ -273,7 +280,10 @@ def creating(folder: Path, head: RunRecord | FeedbackRecord) -> Iterator[None]:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Exclude other processes while jobs are created or changed. A kill releases the lock."""
+    """Exclude other processes while jobs are created or changed. A kill releases the lock.
+
+    It may also leave a half-written draft of a file, which the next holder clears away.
+    """
     resolved = folder.resolve()
     if len(resolved.parents) > 2 and os.path.lexists(resolved.parents[2] / FEEDBACK):
         folder = resolved.parents[2]  # A round shares the lock of its chain.
@@ -290,6 +300,7 @@ def locked(folder: Path) -> Iterator[None]:
             "Check the path and the free space."
         ) from error
     try:
+        remove_drafts(folder, (*_ENTRIES, _PORTABLE, _UNFINISHED, _SWEEP_FILES))
         yield
     finally:
         lock.release()

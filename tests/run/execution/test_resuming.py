@@ -2,6 +2,7 @@
 
 import shutil
 from itertools import count
+from pathlib import Path
 
 import pytest
 
@@ -38,6 +39,22 @@ def test_a_stop_at_any_write_costs_no_second_job_and_no_result(start, folder, mo
         assert len(desk.jobs) == 2
         shutil.rmtree(folder)
     assert last > 15
+
+
+@pytest.mark.parametrize("name", ["counts.qasm", "run.json", "jobs.json", "1.json"])
+def test_resuming_clears_the_draft_that_a_kill_left(start, desk, folder, monkeypatch, name):
+    def kill(path, content):
+        if path.endswith(name):
+            patch.setattr(Path, "unlink", lambda *_, **__: None)  # A killed process tidies nothing.
+            raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        fail_writes(patch, kill)
+        start(desk, wait=True)
+    assert len(list(folder.rglob("*.tmp"))) == 1
+    (own := folder / ".notes.0123abcd.tmp").write_text("The user's own.")
+    assert start(desk, wait=True).finished
+    assert list(folder.rglob("*.tmp")) == [own]
 
 
 def test_a_run_made_while_the_user_was_thinking_is_not_made_again(start, desk):
