@@ -7,6 +7,7 @@ from pathlib import PurePath, PureWindowsPath
 from qaop_qasm._base.errors import QaopError, suggestion
 from qaop_qasm._base.files import sha256
 from qaop_qasm._base.progress import notes
+from qaop_qasm._exchange.bit_order import KNOWN_ANSWER
 from qaop_qasm._exchange.reading.histogram import Histogram, quoted
 from qaop_qasm._qasm.reader import Source, parse
 from qaop_qasm._run.folder.imports import ExportedCircuit
@@ -78,10 +79,14 @@ class CircuitMatcher:
         candidates = [self._candidates(each) for each in histograms]
         if all(len(own) == 1 for own in candidates):
             return [own[0] for own in candidates], False
-        pairs = zip(self._circuits, candidates, strict=False)
+        first, outcome = self._circuits[0], next(iter(histograms[0].counts), "")
+        # Only a different width shows that the known-answer circuit is the one that was left out.
+        is_skipped = first.name == KNOWN_ANSWER and len(outcome) > first.width
+        expected = self._circuits[1:] if is_skipped and not histograms[0].qubits else self._circuits
+        pairs = zip(expected, candidates, strict=False)
         fits = all(circuit in own or not own for circuit, own in pairs)
-        if len(histograms) == len(self._circuits) and fits:
-            return list(self._circuits), True
+        if len(histograms) == len(expected) and fits:
+            return list(expected), True
         if len(histograms) == 1:
             raise QaopError(
                 f"{place} does not say which circuit it is for. Name the file after its circuit, "
@@ -89,8 +94,8 @@ class CircuitMatcher:
             )
         raise QaopError(
             f"{place} has {len(histograms)} results that do not all name their circuits, and the "
-            f"export has {len(self._circuits)}. List them in order, as --circuits "
-            f"1-{min(len(histograms), len(self._circuits))}."
+            f"export has {len(self._circuits)}. List them in order with --circuits, by their "
+            "names or their files' numbers, as in 1-3,7."
         )
 
     def _stated(self, histogram: Histogram) -> list[ExportedCircuit]:

@@ -114,11 +114,12 @@ class OrderEvidence:
                     f"{place}: {why_inconclusive(counts)} The results may not be in the order of "
                     "circuits.json. List their circuits with --circuits."
                 )
-            elif self.stated or notation in SDK_NOTATIONS:
+            elif self.stated:
                 notes.warning("%s: %s", place, why_inconclusive(counts))
             else:
                 raise QaopError(
-                    f"{place}: {why_inconclusive(counts)} Mend that, or give --bit-order."
+                    f"{place}: {why_inconclusive(counts)} Check that these are its counts, or "
+                    "give --bit-order."
                 )
         return found
 

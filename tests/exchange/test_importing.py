@@ -125,11 +125,22 @@ def test_originals_are_kept_and_their_digests_can_be_read(bring, folder, counts,
 
 def test_unnamed_results_in_parts_need_their_circuits(bring, folder, counts, expected):
     listed = list(counts.values())
-    assert "--circuits 1-3" in bring(listed[:3], by=refused)
+    assert "with --circuits" in bring(listed[:3], by=refused)
     assert "lists 2 circuits for 3" in bring(listed[:3], "--circuits", "1-2", by=refused)
     bring(listed[:3], "--circuits", "1,counts,control")
     bring(listed[3:], "--circuits", f"4-{len(listed)}")
     assert stored_counts(folder) == expected
+
+
+def test_unnamed_results_may_lack_the_known_answer_but_no_other(bring, folder, counts, expected):
+    assert "with --circuits" in bring(list(counts.values())[:-1], *RIGHT, by=refused)
+    bring(list(expected.values()), *RIGHT)
+    assert stored_counts(folder) == expected
+
+
+def test_percentages_are_no_counts(bring):
+    table = "state,probability (%)\n00011,25\n10000,75\n"
+    assert "probabilities without shots" in bring(table, *RIGHT, name="control.csv", by=refused)
 
 
 def test_a_folder_with_a_json_or_csv_for_each_circuit(folder, counts, expected, tmp_path):

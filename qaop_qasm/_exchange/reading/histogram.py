@@ -131,7 +131,9 @@ def _by_outcome(
         if digits in numbers:
             raise QaopError(f"{place} has the outcome {quoted(key)} twice. List each one once.")
         notations.add(notation)
-        numbers[digits] = _number(f"{place}, outcome {quoted(key)},", value)
+        if type(value) is not int or not 0 <= value <= MAX_SHOTS:
+            value = _number(f"{place}, outcome {quoted(key)},", value)
+        numbers[digits] = value
     if len(notations) > 1:
         raise QaopError(f"{place} writes its outcomes in two ways. Write them all as 0s and 1s.")
     return next(iter(notations), "strings"), numbers

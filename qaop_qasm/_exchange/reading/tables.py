@@ -16,7 +16,8 @@ _HEADINGS = {
     "outcome": re.compile(
         r"(measurement|measured|basis)?(bit|bitstring|outcome|state|result|key)s?"
     ),
-    "count": re.compile(r"(count|shot|frequency|occurrence|n|probability|probabilitie)s?"),
+    "count": re.compile(r"(count|shot|frequency|occurrence|n)s?"),
+    "probability": re.compile(r"prob|probability|probabilities|percent|percentage"),
 }
 _SAMPLE_LINES = 200
 
@@ -84,6 +85,8 @@ def _columns_and_rows(place: str, rows: list[_Row]) -> tuple[list[str], list[_Ro
     """What each column holds, and the rows after any titles and headings."""
     for position, row in enumerate(rows):
         columns = [_column_named(cell) for cell in row.cells]
+        if "outcome" in columns and "probability" in columns and "count" not in columns:
+            raise QaopError(f"{place} has probabilities without shots. Give a column of counts.")
         if columns.count("outcome") == columns.count("count") == 1 and rows[position + 1 :]:
             _check_only_titles(place, rows[:position])
             return columns, rows[position + 1 :]
