@@ -52,7 +52,9 @@ def export_run(request: Request, folder: Path, qasm: object = 3) -> RunStatus:
     ledger = Imports(like=machine.like.name if machine.like else None, qasm=2 if qasm == 2 else 3)
     if find_head(folder) is None:
         run = prepare_run(request, predict=machine.has_noise_model)
-        files = dict(_exported(machine, _circuits(run), ledger.qasm))
+        # Ours only guide qaop's compiler, and Cirq cannot read one.
+        keep_barriers = request.programs.problem is None
+        files = dict(_exported(machine, _circuits(run), ledger.qasm, keep_barriers))
         with locked(folder):
             if find_head(folder) is None:
                 _write(run, folder, ledger, files)
@@ -88,7 +90,7 @@ def _circuits(run: PreparedRun) -> list[Circuit]:
 
 
 def _exported(
-    machine: Machine, circuits: list[Circuit], version: QasmVersion
+    machine: Machine, circuits: list[Circuit], version: QasmVersion, keep_barriers: bool
 ) -> Iterator[tuple[str, tuple[ExportedCircuit, str]]]:
     """By name, each file's record and text. The known-answer circuit comes first."""
     circuits = [*_known_answer(machine, circuits), *circuits]
@@ -101,7 +103,7 @@ def _exported(
                 check_expressible_in_version_2(native, "The program")
             if version == 2 or (machine.like is None and is_flat(native)):
                 text = flat_text(
-                    operations_of(native),
+                    (s for s in operations_of(native) if keep_barriers or s.name != "barrier"),
                     version,
                     qubit_count=native.num_qubits,
                     bit_count=native.num_clbits,

@@ -153,6 +153,7 @@ def test_several_modules_get_their_table(tmp_path):
     run = qaop_qasm.export(
         "example:iris", "lab", tmp_path, module=["qft", "adder"], small=True, qasm=2, **ON_IRIS
     )
+    assert not any("barrier" in text for _, text, _ in exported(tmp_path))
     run.import_counts(as_strings(results_in_pytket(tmp_path), 1))
     found = {r["module"]: r for r in run.compare().to_dict()["results"] if r["kind"] == "imported"}
     assert found.keys() == {"qft", "adder"}
