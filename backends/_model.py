@@ -1,4 +1,8 @@
-"""What the local models of all devices share."""
+"""What the local models of all devices share.
+
+A model leaves out the latency of a branch, and the errors that docs/targets.md lists. Where the
+service would route the program, as under ``--no-verbatim``, our own router stands in for it.
+"""
 
 from __future__ import annotations
 

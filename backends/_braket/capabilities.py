@@ -25,7 +25,8 @@ _GATE_LIMITS = {"ionq": 2_000}
 _ASSUMED_GATE, _ASSUMED_EDGE, _ASSUMED_READOUT = 0.005, 0.02, 0.05
 
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
-# These vendors' documents give no durations. docs/targets.md has the sources.
+# These vendors' documents give no durations. IQM's are those of IQMFakeGarnet in qiskit-on-iqm, and
+# are assumed for its other devices. Rigetti's are assumed, from second-hand reports.
 _VENDORS_DURATIONS = {
     "iqm": Durations(pulse=20e-9, entangler=40e-9),
     "rigetti": Durations(pulse=60e-9, entangler=60e-9),

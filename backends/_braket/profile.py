@@ -110,4 +110,9 @@ def edge_name(first: int, second: int) -> str:
 
 
 def built_in(name: str) -> Profile:
+    """A profile made from Braket's properties of its date. docs/targets.md credits the sources.
+
+    Errors, T1 and T2 are medians over the working qubits and edges, or an ion trap's device-wide
+    figures. Emerald's limit on shots is the one to which it has since been lowered.
+    """
     return read_document(Path(__file__).with_name("profiles") / f"{name}.json", Profile)

@@ -110,7 +110,11 @@ class _VectorPlan:
 
 
 class _DensityPlan:
-    """The same by density matrix. An ending that every variant has is applied early."""
+    """The same by density matrix. An ending that every variant has is applied early.
+
+    It holds up to 2^MAX_DENSE_QUBITS numbers. A qubit multiplies their count by 4 while it is in
+    use, and by 2 once it has been measured.
+    """
 
     def __init__(self, body: Body, variants: Sequence[Endings], channels: Channels) -> None:
         self._variants, self._channels = variants, channels

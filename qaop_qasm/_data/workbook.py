@@ -1,4 +1,8 @@
-"""Workbooks: xlsx through openpyxl, which streams it; xls, xlsb and ods through calamine."""
+"""Workbooks: xlsx through openpyxl, which streams it; xls, xlsb and ods through calamine.
+
+A formula gives its saved value. Hidden rows and columns are read, but a hidden sheet is never
+chosen unasked.
+"""
 
 import io
 import subprocess

@@ -48,7 +48,13 @@ class Fit:
         return least_at(self.objective)
 
     def summary(self) -> dict[str, object]:
-        """Everything but the samples, as plain values for JSON."""
+        """Everything but the samples, as plain values for JSON.
+
+        ``beta`` and ``projection`` are β and A after the last iteration. ``betas`` and
+        ``objective`` have one entry for the start and one for each iteration, and
+        ``best_iteration`` is the index of the least objective. ``samples`` is their number, and
+        ``rank`` is that of G.
+        """
         problem = self.problem
         return {
             "format": FORMAT,

@@ -1,4 +1,15 @@
-"""How the paper form grows with n, k, ε and S, and the copies that it would really consume."""
+"""How the paper form grows with n, k, ε and S, and the copies that it would really consume.
+
+It counts the emitted program with a static chain and λ2 = 1. C and B are the bits of the two
+eigenvalue registers, and d the fraction bits of the arithmetic.
+
+The data for n and k has rank 8. Full rank costs of the order of n² two-qubit gates, since the
+evolution under G needs all its eigenvectors. A larger k reaches smaller eigenvalues, which widens
+the registers and lowers the acceptance. The gates grow only as a power of log(1/ε) because each
+controlled power of an evolution is built from the classical eigenvalues: from a black box, C bits
+would take 2^C - 1 calls. The qubits grow faster than log(1/ε), since the arcsin series keeps a
+register for each term.
+"""
 
 import math
 from collections.abc import Iterable
@@ -52,6 +63,9 @@ def copies(iterations: int) -> list[int]:
     """For each round, the copies of its input that one phase estimation of AAᵀ consumes.
 
     The estimations and their inverses share an infidelity of ε equally.
+
+    So an iteration with N copies for one estimation consumes 2N + 1 of its input. Rejected shots
+    are not counted, and would add more.
     """
     problem = iris(iterations)
     plan = plan_paper(problem, CircuitOptions(form="paper", epsilon=EPSILON))[0]

@@ -4,6 +4,9 @@ The results are scores of metriq-gym's QML kernel benchmark, from
 github.com/unitaryfoundation/metriq-data at 76b4640 (Unitary Foundation and contributors,
 CC-BY-4.0): the share of 1,000 shots that read all zeros after a circuit and its inverse. Give them
 as a CSV file with the columns device, qubits, two_qubit_gates and measured_all_zeros.
+
+The comparison is rough. The records give neither the qubits nor that day's calibration, the models'
+calibrations are months away, and the Braket runs were probably not placed by calibration.
 """
 
 import argparse

@@ -1,10 +1,9 @@
-"""Where the paper's circuit cannot be followed to the letter. docs/paper.md names these tests."""
+"""Where the paper's circuit cannot be followed to the letter. docs/paper.md lists the points."""
 
 import math
 import re
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -125,12 +124,3 @@ def test_reading_beta_consumes_thousands_of_copies():
     evolution = Evolution(state, beta**2, 2 * np.pi * (size - 1) / size * np.arange(size))
     assert evolution.fidelity(10_000) < 0.999
     assert evolution.copies_for(1e-4) == pytest.approx(10 * evolution.copies_for(1e-3), rel=0.05)
-
-
-def test_the_docs_name_tests_that_exist():
-    tests = Path(__file__).parents[2]
-    page = (tests.parent / "docs" / "paper.md").read_text(encoding="utf-8")
-    sources = "".join(path.read_text(encoding="utf-8") for path in tests.rglob("test_*.py"))
-    named = set(re.findall(r"`(test_\w+)`", page))
-    assert named
-    assert {name for name in named if f"def {name}(" not in sources} == set()
