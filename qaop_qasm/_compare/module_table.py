@@ -1,6 +1,6 @@
 """A comparison of several modules as one table: a row for each module, a column for each target."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,12 +15,14 @@ class ModuleTable:
 
     @cached_property
     def columns(self) -> dict[str, dict[str, Result]]:
-        """Each target's results, by module."""
+        """Each target's results, by module. The ideal twins of several runs share a column."""
         columns: dict[str, dict[str, Result]] = {}
         for result in self.comparison.results:
             name = result.name.removeprefix(f"{result.module} on ")
-            columns.setdefault(name, {})[result.module or ""] = result
-        return columns
+            if result.twin_of and result.kind == "ideal simulator":
+                name = result.target
+            columns.setdefault(name, {}).setdefault(result.module or "", result)
+        return dict(sorted(columns.items(), key=lambda column: _is_ideal(column[1].values())))
 
     @cached_property
     def first_results(self) -> dict[str, Result]:
@@ -116,6 +118,10 @@ def plus_minus(estimate: Interval | None) -> str:
         return "-"
     margin = max(estimate.value - estimate.low, estimate.high - estimate.value)
     return f"{estimate.value:z.3f} ± {margin:.3f}"
+
+
+def _is_ideal(results: Iterable[Result]) -> bool:
+    return all(result.kind == "ideal simulator" for result in results)
 
 
 def _is_asked_for_and_noisy(result: Result) -> bool:

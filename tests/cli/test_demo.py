@@ -8,7 +8,8 @@ from tests.support.runs import files_in, json_of, succeeded
 
 @pytest.fixture(autouse=True)
 def quickly(tmp_path, monkeypatch):
-    """The page's own tests draw its figures."""
+    """The page's own tests draw its figures, and scripts/check_package runs every module."""
+    monkeypatch.setattr("qaop_qasm._cli.commands.demo._MODULES", ["projector_phase", "psi0"])
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("qaop_qasm._report.chart.Chart.inline_svg", lambda _: "<svg></svg>")
 
@@ -19,6 +20,8 @@ def test_the_demo_shows_the_objective_falling_and_ends_with_a_useful_command(tmp
     assert "simulated" in (tmp_path / "my demo" / "report.html").read_text(encoding="utf-8")
     results = json_of("compare", "my demo/run")["results"]
     assert [row["finding"]["outcome"] for row in results] == ["demonstrated"] * 4
+    assert "State fidelity of 2 small modules" in done.stdout
+    assert "psi0" in (tmp_path / "my demo" / "modules.html").read_text(encoding="utf-8")
     assert "lower the objective from 7.939 to 7.434" in done.stdout
     assert results[2]["steps"][-1]["objective"]["high"] < 7.5
     assert qaop("demo", "-o", "my demo").stdout == done.stdout

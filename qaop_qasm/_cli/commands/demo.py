@@ -11,7 +11,7 @@ import typer
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.options import BEST, CircuitOptions, ProblemOptions
 from qaop_qasm._base.progress import notes
-from qaop_qasm._cli.commands.compare import show_overview
+from qaop_qasm._cli.commands.compare import show_modules, show_overview
 from qaop_qasm._cli.terminal import command_line
 
 if TYPE_CHECKING:
@@ -22,7 +22,8 @@ _TARGETS = ("aer", "braket:local", _DEVICE, "braket:fake_garnet")
 _PROBLEM = ProblemOptions(standardize=True, lambda2=0.01, iterations=BEST)
 _CIRCUIT = CircuitOptions(chain="fused")
 _SAME_OPTIONS = ("--standardize", "--lambda2", 0.01, "--iterations", "best", "--chain", "fused")
-_PARTS = ("qasm", "run", "report.html")
+_MODULES = ("all",)
+_PARTS = ("qasm", "run", "report.html", "modules", "modules.html")
 
 
 def command(
@@ -49,7 +50,8 @@ def command(
     from qaop_qasm._run.planning.request import make_request
     from qaop_qasm._targets.registry import open_target
 
-    problem = build_problem(load_dataset("example:iris"), _PROBLEM)
+    iris = load_dataset("example:iris")
+    problem = build_problem(iris, _PROBLEM)
     targets = {name: open_target(name) for name in _TARGETS}
     request = make_request(Modules(problem, _CIRCUIT), targets.values(), RunOptions(seed=1))
     folder = _place(folder, request)
@@ -76,7 +78,16 @@ def command(
     print(f"Under the β measured on {_DEVICE}, the objective is {device.steps[-1].objective:.3f}.")
 
     write_page(comparison, folder / "report.html")
-    print(f"\n4. Open {folder / 'report.html'} for the whole comparison.\n")
+
+    print(f"\n4. Running a small instance of every module on {_DEVICE}.\n")
+    standardized = build_problem(iris, ProblemOptions(standardize=True))
+    small = Modules(standardized, CircuitOptions(small=True), _MODULES)
+    start_run(make_request(small, [targets[_DEVICE]], RunOptions(seed=1)), folder / "modules")
+    modules = compare_runs([folder / "modules"])
+    show_modules(modules)
+    write_page(modules, folder / "modules.html")
+
+    print(f"\n5. Open {folder / 'report.html'} and {folder / 'modules.html'} for the reports.\n")
     words = ["run", "example:wine", *_SAME_OPTIONS, "--target", _DEVICE, "-o", folder / "wine-best"]
     print("Try this next, or put your own CSV file in place of example:wine:")
     print(f"  {command_line(*words)}")
@@ -96,5 +107,7 @@ def _is_free_or_ours(folder: Path, request: "Request") -> bool:
 
     with suppress(QaopError):
         if head := find_head(folder / "run"):
-            return head.command == request.command and head.seed == request.seed
+            modules = folder / "modules"
+            is_ours = find_head(modules) is not None or not os.path.lexists(modules)
+            return is_ours and head.command == request.command and head.seed == request.seed
     return not any(os.path.lexists(folder / part) for part in _PARTS)
