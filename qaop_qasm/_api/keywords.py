@@ -87,6 +87,8 @@ class EstimateKeywords(EmitKeywords, total=False):
     state_fidelity: bool
     feedback: bool
     checked_readout: bool
+    placements: int | Literal["all"]
+    qubits: Sequence[int] | str | None
 
 
 class RunKeywords(EstimateKeywords, total=False):

@@ -79,6 +79,8 @@ def _range(calibrated: float | None, pessimistic: float | None) -> str:
 
 
 def _prospects(row: "TargetEstimate") -> Iterator[str]:
+    if shared := _placements_text(row):
+        yield f"{shared} The model has no crosstalk between them."
     if row.chance is not None and row.pessimistic_chance is not None:
         worse = f", and {chance_text(row.pessimistic_chance)} at twice the errors"
         ending = "" if row.kind == "ideal simulator" else worse
@@ -90,6 +92,19 @@ def _prospects(row: "TargetEstimate") -> Iterator[str]:
         )
     if row.checked_fidelity:
         yield f"--checked-readout would raise the fidelity to {row.checked_fidelity:.3f}."
+
+
+def _placements_text(row: "TargetEstimate") -> str:
+    from qaop_qasm._run.analysis.selection import kept_count
+
+    if (count := len(row.placements)) > 1:
+        best = "best" if kept_count(count) == 1 else f"best {kept_count(count)}"
+        return f"{count} placements share each circuit, and the prediction is for the {best}."
+    counts = sorted({len(each.placements) for each in row.modules})
+    if max(counts, default=0) <= 1:
+        return ""
+    span = " to ".join(map(str, dict.fromkeys([counts[0], counts[-1]])))
+    return f"each module has {span} placements, and its prediction is for the best third."
 
 
 def _estimate_total(estimate: "Estimate") -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from qaop_qasm._base.errors import QaopError, suggestion
-from qaop_qasm._base.progress import working
+from qaop_qasm._base.progress import tracked, working
 from qaop_qasm._compare.comparison import (
     CircuitSummary,
     ComparisonRecord,
@@ -21,6 +21,8 @@ from qaop_qasm._compare.identity import by_instance, whole_problem
 from qaop_qasm._compare.iteration import assess_iteration
 from qaop_qasm._compare.labels import LabelTask
 from qaop_qasm._compare.module import assess_module
+from qaop_qasm._compare.placements import add_placements, with_headlines
+from qaop_qasm._compare.pooling import Replicate, pool_runs
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._problem.store import fingerprint
 from qaop_qasm._run.analysis.interval import proportion
@@ -48,23 +50,27 @@ class _Entry:
 
 
 def compare_runs(
-    folders: Iterable[str | os.PathLike[str]], module: str | None = None
+    folders: Iterable[str | os.PathLike[str]], module: str | None = None, *, pool: bool = False
 ) -> ComparisonRecord:
     """Compare every target of the given runs: on all their programs, or on the one named."""
     unique: dict[str, Path] = {}
     for folder in folders:
         unique.setdefault(os.path.realpath(folder), Path(folder))
     runs: dict[Path, Sequence[StoredRun]] = {path: read_runs(path) for path in unique.values()}
-    return compare_loaded(runs if module is None else _only(module, runs))
+    return compare_loaded(runs if module is None else _only(module, runs), pool=pool)
 
 
-def compare_loaded(runs: dict[Path, Sequence[StoredRun]]) -> ComparisonRecord:
+def compare_loaded(runs: dict[Path, Sequence[StoredRun]], *, pool: bool = False) -> ComparisonRecord:
     """The same from what ``read_runs`` gave for each folder."""
     if not runs:
         raise QaopError("There is nothing to compare. Name at least one run folder.")
     for folder, found in runs.items():
         if not found:
             raise QaopError(f"{folder} has no round yet. Repeat its qaop run command.")
+    runs = {
+        folder: [with_headlines(run) for run in tracked("Selecting among placements", found)]
+        for folder, found in runs.items()
+    }
     groups = by_instance(runs)
     firsts = [run for group in groups for run in group]
     with_ideal = {run.program: each for g in groups for run in g for each in g[::-1] if each.ideal}
@@ -88,6 +94,7 @@ def compare_loaded(runs: dict[Path, Sequence[StoredRun]]) -> ComparisonRecord:
                 draft = assess_iteration(entry.rounds, task)
             else:
                 draft = assess_module(run, result, with_ideal.get(run.program, run))
+            add_placements(draft, result)
             draft.note(result.counts.shortfall)
             draft.note(result.counts.excess)
             if draft.figures.get("mitigated") and not result.device.physical:
@@ -96,6 +103,7 @@ def compare_loaded(runs: dict[Path, Sequence[StoredRun]]) -> ComparisonRecord:
                 Result(name=name, notes=tuple(draft.notes), **_facts(entry), **draft.figures)
             )
             advance()
+    replicates = [Replicate(r, *e.rounds[-1]) for r, e in zip(results, entries, strict=True)]
     return ComparisonRecord(
         program=",".join(group[0].program for group in groups),
         results=tuple(results),
@@ -103,6 +111,7 @@ def compare_loaded(runs: dict[Path, Sequence[StoredRun]]) -> ComparisonRecord:
         problem=problem,
         portable_text=entries[0].rounds[-1][0].portable_text,
         left_out=tuple(left_out),
+        pooled=pool_runs(replicates) if pool else None,
         data=tuple(dict.fromkeys(run.problem.name for run in firsts if run.problem)),
     )
 
@@ -140,7 +149,7 @@ def _entries(folder: Path, runs: Sequence[StoredRun]) -> Iterator[_Entry]:
 
 
 def _identity(result: TargetResult) -> object:
-    return result.target, result.twin_of, result.replicate
+    return result.target, result.twin_of
 
 
 def _names(entries: Sequence[_Entry], has_several_modules: bool) -> list[str]:
@@ -163,7 +172,7 @@ def _facts(entry: _Entry) -> dict[str, Any]:
     """The fields of a result that take no statistics."""
     run, result = entry.rounds[-1]
     counts = result.counts
-    rejected = counts.shots - counts.passing_shots
+    rejected = counts.counted_shots - counts.passing_shots
     return {
         "target": result.target,
         "kind": result.kind,
@@ -174,8 +183,8 @@ def _facts(entry: _Entry) -> dict[str, Any]:
         "circuits": len(counts.bases),
         "shots_per_circuit": counts.plain.shots,
         "shots": counts.shots,
-        "rejected_by_checks": proportion(rejected, counts.shots)
-        if result.checked and counts.shots
+        "rejected_by_checks": proportion(rejected, counts.counted_shots)
+        if result.checked and counts.counted_shots
         else None,
         "circuit": CircuitSummary(
             text=result.text,

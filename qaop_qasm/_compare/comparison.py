@@ -14,7 +14,7 @@ from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.resources import Resources
 from qaop_qasm._run.analysis.interval import LEVEL, Interval
 from qaop_qasm._run.folder.results import ResultState
-from qaop_qasm.protocol import Cost, Kind
+from qaop_qasm.protocol import Cost, Device, Kind
 
 Matrix = tuple[tuple[float, ...], ...]
 Outcome = Literal["better", "worse", "undecided", "unmeasured"]
@@ -182,6 +182,38 @@ class Provenance(Record):
     imported: dict[str, str] = {}
 
 
+class PlacementResult(Record):
+    """One placement. Its figures are from the held-out shots, so no selection flatters them.
+
+    Attributes:
+        qubits: All that it uses. ``layout`` has those of each role at the end.
+        kept: Whether the result's own figures include it.
+        hellinger_fidelity: In place of the state fidelity, for a program measured in one basis.
+        predicted_fidelity: By the noise model, if there were placements to select from.
+    """
+
+    qubits: tuple[int, ...]
+    kept: bool
+    step: Interval | None = None
+    state_fidelity: Interval | None = None
+    hellinger_fidelity: Interval | None = None
+    predicted_fidelity: float | None = None
+    two_qubit_gates: int
+    layout: dict[str, tuple[int, ...]] = Field(repr=False)
+
+    @property
+    def fidelity(self) -> Interval | None:
+        return self.state_fidelity or self.hellinger_fidelity
+
+
+class AcrossPlacements(Record):
+    """The mean of all the placements, kept or not, and whether they agree within shot noise."""
+
+    step: Interval | None
+    state_fidelity: Interval | None
+    consistent: bool | None
+
+
 class Result(Record):
     """One target of one run; with feedback, its latest round that has counts.
 
@@ -203,6 +235,9 @@ class Result(Record):
         error_multiple: For hardware, how many times its calibrated errors would explain the
             state fidelity.
         normalized_fidelity: The Hellinger fidelity, on a scale from uniform noise (0) to ideal (1).
+        placements: With ``--placements`` or ``--qubits``. Where there are several, the other
+            figures are from the held-out shots of those that are kept, ``accepted_shots`` counts a
+            shot once for each of them, and ``circuit`` is that of the best.
         beta: The last of ``steps``, beside ``classical_beta``.
     """
 
@@ -248,6 +283,9 @@ class Result(Record):
     recovery: Recovery | None = Field(default=None, repr=False)
     label_scores: LabelScores | None = None
     distribution: Distribution | None = Field(default=None, repr=False)
+    placements: tuple[PlacementResult, ...] = Field(default=(), repr=False)
+    across_placements: AcrossPlacements | None = Field(default=None, repr=False)
+    device: Device | None = Field(default=None, exclude=True, repr=False)
     circuit: CircuitSummary = Field(repr=False)
     provenance: Provenance = Field(repr=False)
 
@@ -266,6 +304,30 @@ class Instance(Record):
     projection: Matrix
 
 
+class Pooled(Record):
+    """One target's independent runs together. The step and the fidelity are means over runs.
+
+    Attributes:
+        runs, folders: Those that were counted. ``notes`` say why any other was not.
+        step_spread, state_fidelity_spread: The standard deviation between runs, less shot noise.
+        consistent: Whether the runs agree within their own intervals; None for a single run.
+    """
+
+    name: str
+    target: str
+    module: str | None
+    simulated: bool
+    runs: int
+    folders: tuple[str, ...]
+    finding: Finding | None
+    step: Interval | None
+    state_fidelity: Interval | None
+    step_spread: float | None
+    state_fidelity_spread: float | None
+    consistent: bool | None
+    notes: tuple[str, ...]
+
+
 class LeftOut(Record):
     """A module that a target could not run."""
 
@@ -281,6 +343,7 @@ class ComparisonRecord(Document):
         program: The module's name, several with commas between them, or the name of a user's file.
         data: The names of the data sets from which the modules were built.
         instance: Present only for the iteration, as is ``problem``, which holds the data.
+        pooled: None without ``--pool``.
         confidence: The level of every interval.
     """
 
@@ -291,6 +354,7 @@ class ComparisonRecord(Document):
     problem: InstanceOf[Problem] | None = Field(default=None, exclude=True, repr=False)
     portable_text: str = Field(default="", exclude=True, repr=False)
     left_out: tuple[LeftOut, ...] = ()
+    pooled: tuple[Pooled, ...] | None = None
     data: tuple[str, ...] = Field(default=(), exclude=True, repr=False)
 
     @property

@@ -1,12 +1,16 @@
 """The options of a run. Loaded on every ``qaop --help``, so it imports nothing heavy."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from qaop_qasm._base.limits import MAX_SHOTS
+from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.limits import MAX_PLACEMENTS, MAX_QUBIT_LABEL, MAX_SHOTS
 from qaop_qasm._base.options import OptionGroup, option
 
 Shots = int | Literal["auto"]
+Placements = int | Literal["all"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +41,47 @@ class RunOptions(OptionGroup, topic="Shots"):
     checked_readout: bool = option(
         False, "Copy qubits onto spare neighbours, and reject the shots in which they differ."
     )
+    placements: Placements = option(
+        1,
+        "Run this many copies on separate qubits of the chip, in the same circuits and at the "
+        "same price, and keep the best.",
+        low=1,
+        high=MAX_PLACEMENTS,
+        words={"all": "all"},
+    )
+    qubits: str | None = option(
+        None, "Use only these qubits of the device, such as 3,16,21-25.", placeholder="LIST"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.qubits is not None:
+            object.__setattr__(self, "qubits", ",".join(map(str, _labels(self.qubits))))
+
+    @property
+    def labels(self) -> tuple[int, ...] | None:
+        """``qubits``, in ascending order."""
+        return None if self.qubits is None else _labels(self.qubits)
+
+    @property
+    def chooses_qubits(self) -> bool:
+        return self.placements != 1 or self.qubits is not None
+
+
+def _labels(given: object) -> tuple[int, ...]:
+    """From Python they may also come as numbers."""
+    is_listed = isinstance(given, Iterable) and not isinstance(given, str)
+    text = ",".join(map(str, given)) if is_listed else str(given)  # type: ignore[call-overload]
+    labels: set[int] = set()
+    for entry in re.split(r"\s*,\s*|\s+", text.strip("[] ")):
+        found = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", entry)
+        first, last = (int(found[1]), int(found[2] or found[1])) if found else (1, 0)
+        if not first <= last <= MAX_QUBIT_LABEL:
+            raise QaopError(
+                f"--qubits takes numbers and rising ranges, such as 3,16,21-25, not {entry!r:.40}."
+            )
+        labels.update(range(first, last + 1))
+    return tuple(sorted(labels))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -61,7 +61,7 @@ class Rehearsal:
             drawn = np.rint(count * chances) if expected else rng.multinomial(count, chances)
             counts = {keys[i]: int(drawn[i]) for i in np.flatnonzero(drawn)}
             circuits.append(SettingCounts(setting=setting, shots=count, counts=counts))
-        result = replace(self._blank(), circuits=tuple(circuits))
+        result = replace(blank_result(compiled), circuits=tuple(circuits))
         return Evidence(IterationState(result, self.answer), self.answer)
 
     def _distribution(self, setting, errors):
@@ -73,23 +73,24 @@ class Rehearsal:
             self._exact[setting.name, errors] = list(exact), chances / chances.sum()
         return self._exact[setting.name, errors]
 
-    def _blank(self):
-        compiled = self.compiled
-        return TargetResult(
-            target=compiled.target.name,
-            kind=compiled.target.kind,
-            twin_of=None,
-            state="done",
-            detail="",
-            text=compiled.text,
-            layout=compiled.layout,
-            bits=compiled.bits,
-            resources=compiled.resources,
-            prediction=compiled.prediction,
-            device=compiled.target.device,
-            circuits=(),
-            jobs=(),
-            estimated=None,
-            billed=None,
-            checked=compiled.checked,
-        )
+
+def blank_result(compiled):
+    """With no counts."""
+    return TargetResult(
+        target=compiled.target.name,
+        kind=compiled.target.kind,
+        twin_of=None,
+        state="done",
+        detail="",
+        text=compiled.text,
+        layout=compiled.layout,
+        bits=compiled.bits,
+        resources=compiled.resources,
+        prediction=compiled.prediction,
+        device=compiled.target.device,
+        circuits=(),
+        jobs=(),
+        estimated=None,
+        billed=None,
+        checked=compiled.checked,
+    )

@@ -41,12 +41,20 @@ class CircuitCounts(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class SettingCounts:
-    """The same for one setting of one experiment. ``counts`` is None until some have come."""
+    """The same for one setting of one experiment. ``counts`` is None until some have come.
+
+    Attributes:
+        joint, bits: Where it shares a circuit, all of that circuit's counts, and its own bits.
+        received: The shots that have come, if ``counts`` are a share or a sum of placements'.
+    """
 
     setting: AnySetting
     shots: int
     counts: Counts | None
     probabilities: Probabilities | None = None
+    joint: Counts | None = None
+    bits: Sequence[int] | None = None
+    received: int | None = None
 
 
 def validated(counts: Mapping[str, int], width: int, *, exact: bool = True) -> Counts:
@@ -79,6 +87,8 @@ def by_experiment(circuits: Iterable[CircuitCounts]) -> dict[tuple[str, int], li
                     shots=shots,
                     counts=_marginal(counts, part.bits) if counts and part.bits else counts,
                     probabilities=exact[index] if exact else None,
+                    joint=counts if part.bits else None,
+                    bits=part.bits,
                 )
             )
     return found
@@ -141,8 +151,13 @@ class ExperimentCounts:
         return _total(self.bases)
 
     @cached_property
+    def counted_shots(self) -> int:
+        """``shots``; or with placements, the held-out ones once for each that is kept."""
+        return sum(sum((each.counts or {}).values()) for each in self.bases)
+
+    @cached_property
     def passing_shots(self) -> int:
-        """Those of ``shots`` that checked readout does not reject."""
+        """Those of ``counted_shots`` that checked readout does not reject."""
         return sum(sum(self.passing(each.counts or {}).values()) for each in self.bases)
 
     @property
@@ -176,4 +191,4 @@ def summed(parts: Iterable[Mapping[str, Counts]]) -> dict[str, Counts]:
 
 
 def _total(circuits: Iterable[SettingCounts]) -> int:
-    return sum(sum((circuit.counts or {}).values()) for circuit in circuits)
+    return sum(each.received or sum((each.counts or {}).values()) for each in circuits)

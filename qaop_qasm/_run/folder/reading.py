@@ -103,6 +103,7 @@ def _read_target(store: TargetStore) -> list[tuple[str, TargetResult]]:
             fidelity_by_errors=experiment.forecast.fidelity_by_errors,
             parameters=experiment.parameters,
             replicate=experiment.replicate,
+            placement=experiment.placement,
             circuits=tuple(counts[experiment.program, experiment.replicate]),
             jobs=tuple(job.id for job in jobs if job.id),
             estimated=total_cost(job.estimated for job in jobs if job.chargeable),

@@ -19,7 +19,7 @@ from qaop_qasm._qasm.program import Prediction
 from qaop_qasm._qasm.resources import Resources
 from qaop_qasm._run.design.circuits import Part
 from qaop_qasm._run.design.reference import program_bits
-from qaop_qasm._run.options import Shots
+from qaop_qasm._run.options import Placements, Shots
 from qaop_qasm.protocol import Cost, Device, Kind, TargetOptions
 
 FolderName = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9_-]*$")]
@@ -56,6 +56,8 @@ class Command(Record):
     feedback: bool
     checked_readout: bool = False
     state_fidelity: bool = False
+    placements: Placements = 1
+    qubits: tuple[int, ...] | None = None
 
 
 class Head(RunDocument):
@@ -143,11 +145,24 @@ class NoisyPrediction(Record):
     module: ModulePrediction | None = None
 
 
+class PlacementRecord(Record):
+    """Where an experiment lies, in a run with ``--placements`` or ``--qubits``.
+
+    Attributes:
+        qubits: All that it uses, with any that swaps pass through.
+        fidelity_by_errors: What the noise model predicts for it, by multiple of the errors.
+    """
+
+    qubits: tuple[int, ...]
+    fidelity_by_errors: dict[int, float] = {}
+
+
 class ExperimentRecord(Record):
     """One program as it was compiled for one set of a target's qubits.
 
     Attributes:
-        prediction, forecast: Without noise, and under the target's noise model.
+        prediction, forecast: Without noise, and under the target's noise model. The first of
+            several placements has the forecast of their headline.
         checked: Under checked readout, each bit of the role ``checks`` and the bit that it copies.
         parameters: Those from which a module's model is rebuilt.
     """
@@ -161,6 +176,7 @@ class ExperimentRecord(Record):
     forecast: NoisyPrediction
     checked: dict[int, int] = {}
     parameters: dict[str, JsonValue] | None = None
+    placement: PlacementRecord | None = None
 
 
 class StoredCircuit(Record):
@@ -248,6 +264,8 @@ class TargetRecord(RunDocument):
             return fields
         (own,) = fields.pop("experiments")
         del own["program"], own["replicate"], fields["left_out"]
+        if own["placement"] is None:
+            del own["placement"]
         circuits = [
             {
                 "setting": each["parts"][0]["setting"],

@@ -15,6 +15,7 @@ from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.program import Prediction, Roles
 from qaop_qasm._qasm.resources import Resources
 from qaop_qasm._run.data.counts import ExperimentCounts, SettingCounts
+from qaop_qasm._run.folder.records import PlacementRecord
 from qaop_qasm.protocol import Cost, Device, JobState, Kind
 
 ResultState = JobState | Literal["waiting"]
@@ -28,7 +29,7 @@ class TargetResult:
         twin_of: The device for which this simulator was added, if the user did not ask for it.
         text: The compiled program, measured in the computational basis.
         detail: Why it failed, or what it is waiting for.
-        checked, parameters, replicate, fidelity_by_errors: As in the experiment's record.
+        checked, parameters, replicate, placement, fidelity_by_errors: As in its record.
         jobs, estimated, billed: Of the whole target, whose experiments share them.
         imported: By SHA-256, the names of the imported files that hold the program's counts. Not
             those of calibration alone, which independent runs can have in common by chance.
@@ -54,6 +55,7 @@ class TargetResult:
     parameters: Mapping[str, JsonValue] | None = None
     replicate: int = 0
     imported: Mapping[str, str] = field(default_factory=dict)
+    placement: PlacementRecord | None = None
 
     @cached_property
     def counts(self) -> ExperimentCounts:

@@ -48,6 +48,7 @@ class ModuleEstimate(Record):
     do_nothing_fidelity: float | None
     cost: Cost | None
     lost_in_noise: bool
+    placements: tuple[tuple[int, ...], ...] = ()
 
 
 class TargetEstimate(TargetInRound):
@@ -65,6 +66,8 @@ class TargetEstimate(TargetInRound):
         obstacle: Why the target cannot take jobs now, if it cannot.
         modules: Of several programs, or of a module whose state fidelity is measured. The sizes
             above are then the largest, and the predictions are those of the iteration.
+        placements: With ``--placements`` or ``--qubits``, the qubits of each. The predictions are
+            then for the headline, and the sizes are those of the largest placement.
         left_out: The modules that the target cannot run, each with the reason.
     """
 
@@ -88,6 +91,7 @@ class TargetEstimate(TargetInRound):
     auto: PricedShots | None = None
     checked_fidelity: float | None = None
     modules: tuple[ModuleEstimate, ...] = ()
+    placements: tuple[tuple[int, ...], ...] = ()
     left_out: dict[str, str] = {}
     forecast: NoisyPrediction = Field(default=NoisyPrediction(), exclude=True, repr=False)
 
@@ -204,6 +208,9 @@ def estimate_jobs(record: TargetRecord, jobs: Sequence[Job], number: int | None)
         auto=forecast.auto if saves else None,
         forecast=forecast,
         modules=tuple(_modules(record)),
+        placements=()
+        if len({each.program for each in experiments}) > 1
+        else _placements(record, experiment.program),
         left_out=record.left_out,
     )
 
@@ -223,7 +230,13 @@ def _modules(record: TargetRecord) -> Iterator[ModuleEstimate]:
             do_nothing_fidelity=each.forecast.do_nothing_fidelity,
             cost=predicted.cost,
             lost_in_noise=predicted.is_lost_in_noise,
+            placements=_placements(record, each.program),
         )
+
+
+def _placements(record: TargetRecord, program: str) -> tuple[tuple[int, ...], ...]:
+    own = (each.placement for each in record.experiments if each.program == program)
+    return tuple(placement.qubits for placement in own if placement)
 
 
 def _price(cost: Cost | None) -> float:
@@ -236,7 +249,7 @@ def _with_checks_tried(
     plain = row.predicted_fidelity
     if plain is None or request.options.checked_readout or not entry.record.device.physical:
         return row
-    if row.qubits > _WIDEST_TRIED or row.modules:
+    if row.qubits > _WIDEST_TRIED or row.modules or request.options.chooses_qubits:
         return row
     with suppress(QaopError):
         if (checked := checked_fidelity(request, entry.target) or 0) > plain + _WORTH_CHECKING:

@@ -1,10 +1,8 @@
 """The programs that share circuits on a target, compiled and given their shots."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import notes, working
@@ -13,15 +11,15 @@ from qaop_qasm._run.design.circuits import Circuit, circuits_of, prefixed, side_
 from qaop_qasm._run.design.experiment import Experiment, ShotAllocation
 from qaop_qasm._run.design.reference import ReferenceState, iteration_reference, module_reference
 from qaop_qasm._run.design.setting import COUNTS
-from qaop_qasm._run.folder.records import NoisyPrediction
+from qaop_qasm._run.folder.records import NoisyPrediction, PlacementRecord
 from qaop_qasm._run.planning.batches import validate
 from qaop_qasm._run.planning.model import ModelledExperiment
+from qaop_qasm._run.planning.placements import compile_placed, modelled_together, placement_records
 from qaop_qasm._run.planning.prediction import iteration_prediction, module_prediction
 from qaop_qasm._run.planning.programs import Programs
 from qaop_qasm._run.planning.request import Request
 from qaop_qasm._run.planning.shots import cheapest
 from qaop_qasm._targets.compilation.compiled import CompiledProgram
-from qaop_qasm._targets.compilation.side_by_side import compile_side_by_side
 from qaop_qasm.protocol import LocalTarget, Target, TemporaryError
 
 
@@ -37,12 +35,13 @@ class PlannedGroup:
     experiments: Mapping[Experiment, NoisyPrediction]
     circuits: Sequence[Circuit]
     obstacle: str | None
+    placements: Mapping[Experiment, PlacementRecord]
 
 
 def plan_group(
     request: Request, names: Sequence[str], target: Target, *, predict: bool
 ) -> PlannedGroup:
-    """Raises ``QaopError`` if the target cannot run it. A name that repeats gets replicates."""
+    """Raises ``QaopError`` if the target cannot run it."""
     compiled = _compiled(request, names, target)
     try:
         return _planned(request, compiled, predict=predict)
@@ -88,9 +87,7 @@ def obstacle_to(target: Target, circuits: Sequence[Circuit]) -> str | None:
 
 
 def _compiled(request: Request, names: Sequence[str], target: Target) -> list[CompiledProgram]:
-    checked = _checks(request, target)
-    compilers = (partial(request.programs.compiled_for, name, checked=checked) for name in names)
-    compiled = compile_side_by_side(compilers, target)
+    compiled = compile_placed(request, names, target, checked=_checks(request, target))
     is_unused = request.options.checked_readout and not any(each.checked for each in compiled)
     if is_unused and target in request.targets and len(request.groups) == 1:
         notes.warning(
@@ -108,27 +105,30 @@ def _checks(request: Request, target: Target) -> bool:
 def _planned(
     request: Request, compiled: Sequence[CompiledProgram], *, predict: bool
 ) -> PlannedGroup:
-    target, copies = compiled[0].target, Counter[str]()
+    target, names = compiled[0].target, dict.fromkeys(each.name for each in compiled)
     own: dict[Experiment, list[Circuit]] = {}
-    modelled, shots = {}, {}
+    experiments, modelled, shots = {}, {}, {}
     with working(f"Preparing the circuits for {target.name}"):
-        for each in compiled:
-            experiment = replace(_experiment(request, each), replicate=copies[each.name])
-            copies[each.name] += 1
-            modelled[experiment] = ModelledExperiment(experiment)
-            shots[experiment] = _allocation(request, modelled[experiment])
-            own[experiment] = _circuits(request, experiment, shots[experiment])
+        for name in names:
+            placed = enumerate(each for each in compiled if each.name == name)
+            experiments[name] = [replace(_experiment(request, c), replicate=i) for i, c in placed]
+            modelled[name] = modelled_together(experiments[name])
+            shots[name] = _allocation(request, modelled[name])
+            own |= {each: _circuits(request, each, shots[name]) for each in experiments[name]}
         circuits = side_by_side(own)
         if len(request.programs.names) > 1:
-            circuits = prefixed(circuits, "-".join(copies))
+            circuits = prefixed(circuits, "-".join(names))
         obstacle = obstacle_to(target, circuits)
-        predictions = {
-            each: _prediction(request, modelled[each], shots[each])
-            if predict
-            else NoisyPrediction()
-            for each in own
-        }
-    return PlannedGroup(predictions, circuits, obstacle)
+        predictions = dict.fromkeys(own, NoisyPrediction())
+        placements: dict[Experiment, PlacementRecord] = {}
+        for name in names:
+            if predict:
+                first = experiments[name][0]
+                predictions[first] = _prediction(request, modelled[name], shots[name])
+            if request.options.chooses_qubits and target.device.physical:
+                records = placement_records(modelled[name])
+                placements.update(zip(experiments[name], records, strict=True))
+    return PlannedGroup(predictions, circuits, obstacle, placements)
 
 
 def _experiment(request: Request, compiled: CompiledProgram) -> Experiment:
@@ -187,8 +187,11 @@ def _as_estimated(request: Request, modelled: ModelledExperiment) -> ModelledExp
     if (programs := request.estimated_as) is None:
         return modelled
     own = modelled.experiment.compiled
-    compiled = programs.compiled_for(own.name, own.target, checked=_checks(request, own.target))
-    return ModelledExperiment(_experiment(replace(request, programs=programs), compiled))
+    request = replace(request, programs=programs)
+    (compiled,) = compile_placed(
+        request, [own.name], own.target, checked=_checks(request, own.target)
+    )
+    return ModelledExperiment(_experiment(request, compiled))
 
 
 def _prediction(

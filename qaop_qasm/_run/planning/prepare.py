@@ -17,6 +17,7 @@ from qaop_qasm._run.folder.ledger import Job
 from qaop_qasm._run.folder.records import (
     ExperimentRecord,
     NoisyPrediction,
+    PlacementRecord,
     RunRecord,
     StoredCircuit,
     TargetRecord,
@@ -166,7 +167,9 @@ def _assembled(
         seed=request.seed_for(target.name),
         shots=max(c.shots for c in circuits for part in c.parts if part.setting == COUNTS),
         experiments=tuple(
-            _experiment_record(*pair) for group in groups for pair in group.experiments.items()
+            _experiment_record(each, predicted, group.placements.get(each))
+            for group in groups
+            for each, predicted in group.experiments.items()
         ),
         circuits=tuple(
             StoredCircuit(id=c.id, parts=c.parts, sha256=sha256(c.text), shots=c.shots)
@@ -176,7 +179,7 @@ def _assembled(
         left_out=dict(left_out),
     )
     least = max(part.setting.least_format for circuit in circuits for part in circuit.parts)
-    is_general = request.measures_modules or not record.is_single
+    is_general = request.measures_modules or request.options.chooses_qubits or not record.is_single
     return PreparedTarget(
         target=target,
         record=record if is_general else record.model_copy(update={"format": least}),
@@ -186,7 +189,9 @@ def _assembled(
     )
 
 
-def _experiment_record(experiment: Experiment, predicted: NoisyPrediction) -> ExperimentRecord:
+def _experiment_record(
+    experiment: Experiment, predicted: NoisyPrediction, placement: PlacementRecord | None
+) -> ExperimentRecord:
     compiled, parameters = experiment.compiled, experiment.parameters
     return ExperimentRecord(
         program=experiment.name,
@@ -198,6 +203,7 @@ def _experiment_record(experiment: Experiment, predicted: NoisyPrediction) -> Ex
         forecast=predicted,
         checked=dict(compiled.checked),
         parameters=None if parameters is None else dict(parameters),
+        placement=placement,
     )
 
 

@@ -28,6 +28,7 @@ from qaop_qasm._qasm.program import PortableProgram
 from qaop_qasm._run.folder.store import find_head
 from qaop_qasm._targets.compilation.compiled import CompiledProgram
 from qaop_qasm._targets.compilation.compiler import compile_circuit
+from qaop_qasm._targets.compilation.side_by_side import Region
 from qaop_qasm.protocol import Target
 
 ITERATION = "iteration"
@@ -46,6 +47,7 @@ class Programs(ABC):
     problem: Problem | None = None
     options: CircuitOptions | None = None
     file_hash: str | None = None
+    edited_target_files: Sequence[str] = ()
 
     @abstractmethod
     def text(self, name: str) -> str:
@@ -124,6 +126,8 @@ class EmittedModules(Modules):
             edited = ", ".join(sorted(emission.edited))
             notes.warning("Edited since qaop emit, and used as found: %s.", edited)
         self.file_hash = sha256("".join(_texts_as_found(emission, name) for name in self.names))
+        target_files = (file_names(emission, name)[1] for name in self.names)
+        self.edited_target_files = [f for f in target_files if f and f in emission.edited]
 
     def compiled_for(self, name: str, target: Target, *, checked: bool) -> CompiledProgram:
         return _emitted_for(self._emission(name), name, target, checked)
@@ -196,8 +200,11 @@ def _read_edited(file: str, read: Callable[[], object]) -> None:
 
 
 def _emitted_for(emission: ProgramSet, name: str, target: Target, checked: bool) -> CompiledProgram:
-    compiled = emission.compiled_for(name, target, checked=checked)
     kept = emission.target_program(name)
+    is_own_region = isinstance(target, Region) and target.name == emission.target_name
+    if kept and is_own_region and not target.holds(kept.circuit):
+        return replace(emission, target_name=None).compiled_for(name, target, checked=checked)
+    compiled = emission.compiled_for(name, target, checked=checked)
     if not (emission.stored and kept) or kept.text == compiled.text:
         return compiled
     portable_file, target_file = file_names(emission, name)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import sha256
-from qaop_qasm._base.limits import MAX_FEEDBACK_ROUNDS
+from qaop_qasm._base.limits import MAX_FEEDBACK_ROUNDS, MAX_SHOTS_WITH_PLACEMENTS
 from qaop_qasm._base.progress import notes
 from qaop_qasm._circuits.registry import PAPER_STATES
 from qaop_qasm._problem.store import fingerprint
@@ -30,6 +30,8 @@ _DIFFERENCES = {
     "feedback": "--feedback",
     "checked_readout": "--checked-readout",
     "state_fidelity": "--state-fidelity",
+    "placements": "--placements",
+    "qubits": "--qubits",
 }
 
 
@@ -82,6 +84,8 @@ class Request:
             feedback=self.options.feedback,
             checked_readout=self.options.checked_readout,
             state_fidelity=self.measures_modules,
+            placements=self.options.placements,
+            qubits=self.options.labels,
         )
 
 
@@ -115,6 +119,8 @@ def make_request(
         )
     if options.feedback:
         _check_feedback(programs)
+    if options.chooses_qubits:
+        _check_placements(programs, options)
     return Request(
         programs=programs,
         groups=tuple((name,) for name in programs.names),
@@ -156,6 +162,26 @@ def modules_to_run(modules: Sequence[str], folder: Path) -> Sequence[str]:
         )
         return modules[-1:]
     return modules
+
+
+def _check_placements(programs: Programs, options: RunOptions) -> None:
+    if programs.edited_target_files:
+        raise QaopError(
+            f"{programs.edited_target_files[0]} was edited, and its edits hold only on its own "
+            "qubits. Leave out --placements and --qubits, or emit it again."
+        )
+    if options.placements == 1:
+        return
+    if options.feedback:
+        raise QaopError(
+            "--feedback follows one placement from round to round. Run one iteration with "
+            "--placements to find the best qubits, and give those to --feedback as --qubits."
+        )
+    if isinstance(options.shots, int) and options.shots > MAX_SHOTS_WITH_PLACEMENTS:
+        raise QaopError(
+            f"--placements takes at most {MAX_SHOTS_WITH_PLACEMENTS:,} --shots, since nearly "
+            "every shot of a whole chip is an outcome of its own to store."
+        )
 
 
 def _check_feedback(programs: Programs) -> None:

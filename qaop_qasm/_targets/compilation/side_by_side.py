@@ -1,6 +1,6 @@
 """Several programs on disjoint qubits of one device, and the circuit that holds them all."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
@@ -10,6 +10,11 @@ from qaop_qasm._targets.compilation.compiled import CompiledProgram
 from qaop_qasm._targets.compilation.measurements import split_measurements, with_measurements
 from qaop_qasm._targets.compilation.native import merge_single_qubit_gates
 from qaop_qasm.protocol import Device, Target
+
+Compiler = Callable[[Target], CompiledProgram]
+
+# Leftover qubits can need many swaps, and every shot lasts as long as its longest placement.
+_MOST_LENGTHENING = 2
 
 
 class Region(Target):
@@ -28,6 +33,9 @@ class Region(Target):
     def device(self) -> Device:
         return self._device
 
+    def holds(self, circuit: QuantumCircuit) -> bool:
+        return used_qubits(circuit) <= {qubit.label for qubit in self.device.qubits}
+
     def spell(self, circuit: QuantumCircuit) -> str:
         return self._whole.spell(circuit)
 
@@ -36,20 +44,64 @@ class Region(Target):
 
 
 def compile_side_by_side(
-    compilers: Iterable[Callable[[Target], CompiledProgram]], target: Target
-) -> list[CompiledProgram]:
-    """Each program in turn, on the best of the qubits that the earlier ones have left."""
-    placed: list[CompiledProgram] = []
+    compilers: Iterable[Compiler], target: Target, labels: Collection[int] | None = None
+) -> Iterator[CompiledProgram]:
+    """Each program in turn, on the best of these qubits that the earlier ones have left."""
+    last = None
     for compile_for in compilers:
-        if not placed:
-            placed.append(compile_for(target))
-            continue
-        if not target.device.physical:
-            raise QaopError(f"{target.name} does not let qaop choose its qubits.")
-        taken = {label for each in placed for label in used_qubits(each.circuit)}
-        free = {qubit.label for qubit in target.device.qubits} - taken
-        placed.append(replace(compile_for(Region(target, free)), target=target))
+        if last:
+            if not target.device.physical:
+                raise QaopError(f"{target.name} does not let qaop choose its qubits.")
+            labels = _free(target, labels, [last], spaced=False)
+        if labels is not None and not labels:
+            raise QaopError(f"{target.name} has no qubits left.")
+        last = compile_for(target if labels is None else Region(target, labels))
+        yield replace(last, target=target)
+
+
+def compile_placements(
+    first: Sequence[CompiledProgram],
+    compilers: Sequence[Compiler],
+    labels: Collection[int] | None,
+    most: int,
+    *,
+    spaced: bool = True,
+) -> list[Sequence[CompiledProgram]]:
+    """The first placement of some programs, then further ones until no more fit.
+
+    Args:
+        spaced: Leave an idle qubit between any two placements.
+    """
+    placed, target = [first], first[0].target
+    while len(placed) < most:
+        labels = _free(target, labels, placed[-1], spaced=spaced)
+        try:
+            further = list(compile_side_by_side(compilers, target, labels))
+        except QaopError:
+            break
+        if _entanglers(further) > _MOST_LENGTHENING * _entanglers(first):
+            break
+        placed.append(further)
     return placed
+
+
+def _entanglers(programs: Iterable[CompiledProgram]) -> int:
+    return sum(each.resources.two_qubit_gates for each in programs)
+
+
+def _free(
+    target: Target,
+    labels: Collection[int] | None,
+    placed: Iterable[CompiledProgram],
+    *,
+    spaced: bool,
+) -> set[int]:
+    device = target.device
+    taken = {label for each in placed for label in used_qubits(each.circuit)}
+    pairs = (coupler.qubits for coupler in device.couplers or () if spaced)
+    beside = {label for pair in pairs if taken.intersection(pair) for label in pair}
+    offered = (qubit.label for qubit in device.qubits) if labels is None else labels
+    return set(offered) - taken - beside
 
 
 def used_qubits(circuit: QuantumCircuit) -> set[int]:

@@ -1,0 +1,89 @@
+"""Placements and pooled runs as text, in the same words wherever they are shown."""
+
+from collections.abc import Iterable
+
+from qaop_qasm._compare.comparison import ComparisonRecord, Result
+from qaop_qasm._compare.tables import TextTable
+from qaop_qasm._run.analysis.interval import Interval
+
+_AGREEMENT = {True: "yes", False: "no", None: "-"}
+
+
+def qubit_list(qubits: Iterable[int]) -> str:
+    """As ``--qubits`` takes them, with ranges for three or more in a row."""
+    runs: list[list[int]] = []
+    for qubit in sorted(qubits):
+        if runs and runs[-1][-1] == qubit - 1:
+            runs[-1].append(qubit)
+        else:
+            runs.append([qubit])
+    return ",".join(
+        f"{run[0]}-{run[-1]}" if run[2:] else ",".join(map(str, run)) for run in runs
+    )
+
+
+def placements(result: Result) -> TextTable:
+    """A row for each placement. A column that none of them has is left out."""
+    own = result.placements
+    columns = {
+        "Placement": [str(number) for number in range(1, len(own) + 1)],
+        "Qubits": [qubit_list(each.qubits) for each in own],
+        "2q gates": [str(each.two_qubit_gates) for each in own],
+        "Step": [_shown(each.step, "z.2f") for each in own],
+        "State fidelity": [_shown(each.state_fidelity) for each in own],
+        "Hellinger fidelity": [_shown(each.hellinger_fidelity) for each in own],
+        "Predicted": [_shown(each.predicted_fidelity) for each in own],
+        "Kept": ["yes" if each.kept else "" for each in own],
+    }
+    columns = {name: cells for name, cells in columns.items() if set(cells) != {"-"}}
+    return TextTable(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def selection(result: Result) -> str:
+    """Where the result's figures come from; empty without ``--placements`` or ``--qubits``."""
+    own = result.placements
+    if len(own) <= 1:
+        return "".join(f"It ran on qubits {qubit_list(each.qubits)}." for each in own)
+    kept = sum(each.kept for each in own)
+    return (
+        f"The figures are for the best {f'{kept} ' if kept > 1 else ''}of {len(own)} placements, "
+        "selected on a third of the shots and measured on the rest."
+    )
+
+
+def across_placements(result: Result) -> str:
+    """A sentence on all the placements, kept or not; empty if there is nothing to say."""
+    if (across := result.across_placements) is None or across.consistent is None:
+        return ""
+    means = [
+        f"the mean {name} is {_shown(estimate, spec)}"
+        for name, estimate, spec in (
+            ("step", across.step, "z.2f"),
+            ("state fidelity", across.state_fidelity, "z.3f"),
+        )
+        if estimate
+    ]
+    differ = "no more" if across.consistent else "more"
+    return (
+        f"Over all the placements, {' and '.join(means)}. They differ by {differ} than shot noise "
+        "explains."
+    )
+
+
+def pooled(comparison: ComparisonRecord) -> TextTable:
+    """A row for each target whose runs were pooled."""
+    own = comparison.pooled or ()
+    columns = {
+        "Target": [each.name for each in own],
+        "Runs": [str(each.runs) for each in own],
+        "Finding": [each.finding.outcome if each.finding else "-" for each in own],
+        "Step": [_shown(each.step, "z.2f") for each in own],
+        "State fidelity": [_shown(each.state_fidelity) for each in own],
+        "Runs agree": [_AGREEMENT[each.consistent] for each in own],
+    }
+    columns = {name: cells for name, cells in columns.items() if set(cells) != {"-"}}
+    return TextTable(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _shown(figure: Interval | float | None, spec: str = "z.3f") -> str:
+    return "-" if figure is None else format(figure, spec)
