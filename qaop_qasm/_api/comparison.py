@@ -12,6 +12,7 @@ from qaop_qasm._compare import tables
 from qaop_qasm._compare.build import compare_runs
 from qaop_qasm._compare.export import export_projections
 from qaop_qasm._compare.module_table import ModuleTable
+from qaop_qasm._compare.replicate_tables import pooled_remarks
 from qaop_qasm._report.headline import headline
 from qaop_qasm._report.table import write_table
 
@@ -26,6 +27,11 @@ class Comparison:
     def results(self) -> tuple[stage.Result, ...]:
         """One for each target. The attributes are the keys of ``qaop compare --json``."""
         return self._comparison.results
+
+    @property
+    def pooled(self) -> tuple[stage.Pooled, ...] | None:
+        """With ``pool=True``, one for each target: its runs together."""
+        return self._comparison.pooled
 
     def __getitem__(self, name: str) -> stage.Result:
         """The result of that ``name``, such as ``"aer"``, or ``"qft on aer"`` among modules."""
@@ -82,19 +88,21 @@ class Comparison:
         return lead, tables.overview(record), tables.overview_key(record), self._conclusions()
 
     def _conclusions(self) -> Iterator[str]:
+        yield from (f"Pooled on {text}" for text in pooled_remarks(self._comparison))
         for result in self.results:
             verdict = f" {result.verdict.text}" if result.finding else ""
             yield f"{tables.heading(result)}: {tables.conclusion(result)}{verdict}"
 
 
-def compare(*runs: FilePath, module: str | None = None) -> Comparison:
+def compare(*runs: FilePath, module: str | None = None, pool: bool = False) -> Comparison:
     """Compare run folders with the classical answer, offline.
 
     Args:
         runs: Folders of one instance, or of different modules.
         module: Of several modules, the only one to compare.
+        pool: Also combine each target's independent runs, as ``pooled``.
     """
-    return Comparison(compare_runs(runs, module))
+    return Comparison(compare_runs(runs, module, pool=pool))
 
 
 def _row(tag: str, cells: Any) -> str:

@@ -60,7 +60,9 @@ def compare_runs(
     return compare_loaded(runs if module is None else _only(module, runs), pool=pool)
 
 
-def compare_loaded(runs: dict[Path, Sequence[StoredRun]], *, pool: bool = False) -> ComparisonRecord:
+def compare_loaded(
+    runs: dict[Path, Sequence[StoredRun]], *, pool: bool = False
+) -> ComparisonRecord:
     """The same from what ``read_runs`` gave for each folder."""
     if not runs:
         raise QaopError("There is nothing to compare. Name at least one run folder.")

@@ -77,6 +77,11 @@ class ModuleTable:
             yield "The Hellinger fidelity cannot see phases. Run without --counts-only to see them."
         if any(result.success for result in self.comparison.results):
             yield "Success is the share of shots whose output is right for their input."
+        if any(result.across_placements for result in self.comparison.results):
+            yield (
+                "Each is for the module's best placements, selected on a third of the shots and "
+                "measured on the rest. No model here has crosstalk."
+            )
         yield "; ".join(map(_kind_of_column, self.first_results.items())) + "."
         if all(result.simulated for result in self.comparison.results):
             yield "Every result here is simulated."

@@ -21,7 +21,7 @@ from qaop_qasm._run.analysis.fidelity import Fidelity, estimate_fidelity
 from qaop_qasm._run.analysis.interval import Interval, Z, bounded
 from qaop_qasm._run.analysis.random_effects import are_consistent, random_effects
 from qaop_qasm._run.analysis.scores import Scores
-from qaop_qasm._run.analysis.selection import SELECTION_SHARE, Candidate, select
+from qaop_qasm._run.analysis.selection import SELECTION_SHARE, SelectionFigures, select
 from qaop_qasm._run.data.counts import SettingCounts, UnavailableError
 from qaop_qasm._run.data.placements import CommonBits, SplitShots
 from qaop_qasm._run.design.reference import module_reference
@@ -80,6 +80,12 @@ def add_placements(draft: ResultDraft, result: TargetResult) -> None:
 
 
 def _notes(headline: Headline) -> Iterator[str]:
+    kept = sum(each.kept for each in headline.placements)
+    yield (
+        f"The figures are for the best {f'{kept} ' if kept > 1 else ''}of "
+        f"{len(headline.placements)} placements, selected on a third of the shots and measured on "
+        "the rest."
+    )
     if headline.kind == "noisy simulator":
         yield "The model has no crosstalk, so real placements may do worse side by side."
     if headline.design_effect > 1:
@@ -183,9 +189,9 @@ class _Estimator:
         self._run, self._answer = run, run.answer
         self._scores: Scores | None = None
 
-    def candidate(self, result: TargetResult) -> Candidate:
+    def candidate(self, result: TargetResult) -> SelectionFigures:
         evidence, fidelity = self._evidence(result), self.fidelity(result)
-        return Candidate(
+        return SelectionFigures(
             fidelity.estimate if fidelity else self.hellinger(result),
             result.placement.fidelity_by_errors.get(1) if result.placement else None,
             evidence is not None and evidence.finding.outcome == "not demonstrated",

@@ -1,12 +1,16 @@
 """Placements and pooled runs as text, in the same words wherever they are shown."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from qaop_qasm._compare.comparison import ComparisonRecord, Result
 from qaop_qasm._compare.tables import TextTable
 from qaop_qasm._run.analysis.interval import Interval
 
-_AGREEMENT = {True: "yes", False: "no", None: "-"}
+POOLED_KEY = (
+    "Each figure is a mean over independent runs. Its interval covers their shots, and the spread "
+    "between them."
+)
+_YES_OR_NO = {True: "yes", False: "no", None: "-"}
 
 
 def qubit_list(qubits: Iterable[int]) -> str:
@@ -17,9 +21,7 @@ def qubit_list(qubits: Iterable[int]) -> str:
             runs[-1].append(qubit)
         else:
             runs.append([qubit])
-    return ",".join(
-        f"{run[0]}-{run[-1]}" if run[2:] else ",".join(map(str, run)) for run in runs
-    )
+    return ",".join(f"{run[0]}-{run[-1]}" if run[2:] else ",".join(map(str, run)) for run in runs)
 
 
 def placements(result: Result) -> TextTable:
@@ -37,18 +39,6 @@ def placements(result: Result) -> TextTable:
     }
     columns = {name: cells for name, cells in columns.items() if set(cells) != {"-"}}
     return TextTable(list(columns), list(zip(*columns.values(), strict=True)))
-
-
-def selection(result: Result) -> str:
-    """Where the result's figures come from; empty without ``--placements`` or ``--qubits``."""
-    own = result.placements
-    if len(own) <= 1:
-        return "".join(f"It ran on qubits {qubit_list(each.qubits)}." for each in own)
-    kept = sum(each.kept for each in own)
-    return (
-        f"The figures are for the best {f'{kept} ' if kept > 1 else ''}of {len(own)} placements, "
-        "selected on a third of the shots and measured on the rest."
-    )
 
 
 def across_placements(result: Result) -> str:
@@ -75,14 +65,25 @@ def pooled(comparison: ComparisonRecord) -> TextTable:
     own = comparison.pooled or ()
     columns = {
         "Target": [each.name for each in own],
+        "Simulated": [_YES_OR_NO[each.simulated] for each in own],
         "Runs": [str(each.runs) for each in own],
         "Finding": [each.finding.outcome if each.finding else "-" for each in own],
         "Step": [_shown(each.step, "z.2f") for each in own],
         "State fidelity": [_shown(each.state_fidelity) for each in own],
-        "Runs agree": [_AGREEMENT[each.consistent] for each in own],
+        "Runs agree": [_YES_OR_NO[each.consistent] for each in own],
     }
     columns = {name: cells for name, cells in columns.items() if set(cells) != {"-"}}
     return TextTable(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def pooled_remarks(comparison: ComparisonRecord) -> Iterator[str]:
+    """Each target's pooled finding, and the notes on which runs were counted."""
+    for each in comparison.pooled or ():
+        texts = [each.finding.text] if each.finding else []
+        if each.consistent is False:
+            texts.append("The runs differ by more than their own intervals explain.")
+        if texts or each.notes:
+            yield f"{each.name}: {' '.join([*texts, *each.notes])}"
 
 
 def _shown(figure: Interval | float | None, spec: str = "z.3f") -> str:

@@ -11,6 +11,7 @@ from qaop_qasm._compare.module_table import ModuleTable
 from qaop_qasm._report.acceptance import acceptance_charts
 from qaop_qasm._report.budget import budget_charts
 from qaop_qasm._report.chart import Chart, Format
+from qaop_qasm._report.chip import chip_chart
 from qaop_qasm._report.circuit import circuit_charts
 from qaop_qasm._report.distribution import distribution_chart
 from qaop_qasm._report.fidelity import fidelity_charts
@@ -36,6 +37,7 @@ def charts_by_topic(comparison: ComparisonRecord) -> dict[str, list[Chart]]:
     evidence = [*step_charts(comparison), *fidelity_charts(comparison)]
     return {
         "evidence": evidence[:2],
+        "placements": list(filter(None, (chip_chart(result, stem) for result, stem in named))),
         "losses": [*budget_charts(comparison), *acceptance_charts(comparison)],
         "distributions": [*evidence[2:], *filter(None, distributions)],
         "iterations": list(iteration_charts(instance, asked)) if instance else [],

@@ -100,6 +100,17 @@ def _run(result: Result) -> str:
 
 def _statistics(comparison: ComparisonRecord, results: list[Result]) -> str:
     sentences = []
+    if any(result.across_placements for result in results):
+        sentences.append(
+            "The circuit ran side by side on disjoint placements. A seeded third of the shots "
+            "selected the best third of them, and the other shots of those alone gave the figures, "
+            "each shot counting once for each placement."
+        )
+    if comparison.pooled:
+        sentences.append(
+            "Independent runs were pooled by a random-effects model (Paule and Mandel's variance, "
+            "Hartung and Knapp's interval), and their agreement was tested by Cochran's Q."
+        )
     if any(result.rejected_by_checks for result in results):
         sentences.append(
             "Checked qubits were copied onto a neighbour before readout, and shots in which the "

@@ -11,7 +11,7 @@ from qaop_qasm._base.files import write_atomically
 from qaop_qasm._base.progress import working
 from qaop_qasm._base.text import one_line
 from qaop_qasm._base.version import VERSION
-from qaop_qasm._compare import tables
+from qaop_qasm._compare import replicate_tables, tables
 from qaop_qasm._compare.comparison import ComparisonRecord
 from qaop_qasm._compare.module_table import ModuleTable
 from qaop_qasm._report import wording
@@ -75,5 +75,7 @@ def _environment() -> Environment:
     environment.filters.update(
         one_line=one_line, dollars=dollars_text, seconds=seconds_text, shots=shots_text
     )
-    environment.globals.update(tables=tables, wording=wording, version=VERSION, zip=zip)
+    environment.globals.update(
+        tables=tables, replicate_tables=replicate_tables, wording=wording, version=VERSION, zip=zip
+    )
     return environment

@@ -12,7 +12,7 @@ from qaop_qasm._data.options import DataOptions
 from qaop_qasm._run.options import RunOptions, SpendOptions, WaitOptions
 
 FUNCTIONS = {
-    "compare": "runs module",
+    "compare": "runs module pool",
     "emit": "data module target flat qasm options",
     "estimate": "source target module options",
     "export": "source machine folder module target qasm options",
@@ -27,7 +27,7 @@ FUNCTIONS = {
 }
 CLASSES = {
     "AOptimalProjection": "fit transform",
-    "Comparison": "results save_csv save_figures save_html save_projections to_dict",
+    "Comparison": "results pooled save_csv save_figures save_html save_projections to_dict",
     "Emission": "save",
     "Program": "bits layout name portable_text prediction resources target text "
     "to_braket to_qiskit",

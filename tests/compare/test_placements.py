@@ -45,7 +45,7 @@ def test_the_best_are_kept_and_every_placement_is_reported():
     assert covers(result.across_placements.state_fidelity, np.mean(truths))
     assert result.across_placements.consistent is False
     assert (result.shots, result.shots_per_circuit) == (14 * 3000, 3000)
-    assert not [note for note in result.notes if "shots" in note]
+    assert not [note for note in result.notes if "ordered" in note or "Only" in note]
 
 
 def test_selecting_among_equals_does_not_flatter_the_headline():
@@ -93,10 +93,16 @@ def test_placements_that_always_read_alike_count_as_one():
 
 def test_bad_qubits_that_the_calibration_likes_are_passed_over(tmp_path, monkeypatch):
     reported = open_target(KINGSTON)
-    (liked,) = qaop_qasm.estimate("example:iris", target=KINGSTON, placements=2, **IRIS).targets[0].placements[:1]
+    (liked,) = (
+        qaop_qasm.estimate("example:iris", target=KINGSTON, placements=2, **IRIS)
+        .targets[0]
+        .placements[:1]
+    )
     stale = worsened(reported, set(liked), by=20)._simulator
     monkeypatch.setattr(type(reported), "sample", lambda _, *arguments: stale.sample(*arguments))
-    run = qaop_qasm.run("example:iris", target=KINGSTON, placements=3, folder=tmp_path / "run", **IRIS)
+    run = qaop_qasm.run(
+        "example:iris", target=KINGSTON, placements=3, folder=tmp_path / "run", **IRIS
+    )
     result = run.compare()[KINGSTON]
     first, *others = result.placements
     assert first.qubits == liked

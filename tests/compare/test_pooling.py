@@ -10,6 +10,8 @@ import pytest
 import qaop_qasm
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._compare.build import compare_loaded
+from qaop_qasm._compare.comparison import Finding
+from qaop_qasm._compare.pooling import Replicate, pool_runs
 from tests.support.devices import covers
 from tests.support.faults import Faults
 from tests.support.placements import stored_run
@@ -36,7 +38,7 @@ def pooled(*runs):
 
 def test_days_that_differ_widen_the_interval_and_are_not_consistent():
     devices = [device(error) for error in (0.0, 0.01, 0.03)]
-    differing, results = pooled(*(day(number, on) for number, on in enumerate(devices)))
+    differing, _ = pooled(*(day(number, on) for number, on in enumerate(devices)))
     truths = [each.fidelity(as_read=True) for each in devices]
     assert (differing.runs, differing.consistent) == (3, False)
     assert differing.state_fidelity.value == pytest.approx(np.mean(truths), abs=0.003)
@@ -62,9 +64,13 @@ def test_undecided_runs_can_be_demonstrated_together_and_idle_ones_cannot():
     ("failing", "outcome"), [(1, "demonstrated"), (2, "undecided"), (3, "not demonstrated")]
 )
 def test_good_means_do_not_outvote_runs_that_fail_another_check(failing, outcome):
-    good = day(0).results[0].prediction.model_copy(update={"acceptance": 0.88})
-    few = good.model_copy(update={"acceptance": 0.1})
-    together, _ = pooled(*(day(n, prediction=few if n < failing else good) for n in range(4)))
+    runs = [day(number) for number in range(4)]
+    results = list(pooled(*runs)[1])
+    failed = {"finding": Finding(outcome="not demonstrated", text="")}
+    results[:failing] = (each.model_copy(update=failed) for each in results[:failing])
+    (together,) = pool_runs(
+        [Replicate(each, run, *run.results) for each, run in zip(results, runs, strict=True)]
+    )
     assert (together.step.low > 0.5, together.finding.outcome) == (True, outcome)
 
 

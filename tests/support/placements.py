@@ -49,7 +49,10 @@ def worsened(reported, bad, drift=lambda: 1, by=BAD_FACTOR):
 
     calibration = reported.calibration
     fields = {name: getattr(calibration, name) for name in Calibration.model_fields}
-    fields |= {"qubits": [*map(qubit, calibration.qubits)], "gates": [*map(gate, calibration.gates)]}
+    fields |= {
+        "qubits": [*map(qubit, calibration.qubits)],
+        "gates": [*map(gate, calibration.gates)],
+    }
     return ModelTarget(reported.name, Calibration(**fields))
 
 
@@ -63,7 +66,9 @@ def side_by_side(results, seed):
             Part(experiment="", setting=c.setting, replicate=i, bits=range(end - len(keys[0]), end))
             for i, (c, keys, end) in enumerate(zip(own, columns, ends, strict=True))
         ]
-        keys, shots = np.unique([*map("".join, zip(*columns[::-1], strict=True))], return_counts=True)
+        keys, shots = np.unique(
+            [*map("".join, zip(*columns[::-1], strict=True))], return_counts=True
+        )
         joint = dict(zip(keys.tolist(), shots.tolist(), strict=True))
         circuits.append(CircuitCounts(parts, own[0].shots, joint))
     found = by_experiment(circuits)

@@ -13,7 +13,7 @@ from qaop_qasm._base.text import one_line
 from qaop_qasm._cli.terminal import print_table
 
 if TYPE_CHECKING:
-    from qaop_qasm._compare.comparison import ComparisonRecord
+    from qaop_qasm._compare.comparison import ComparisonRecord, Result
 
 
 def command(
@@ -23,6 +23,10 @@ def command(
     module: Annotated[
         str | None, typer.Option("--module", help="Of several modules, show this one in full.")
     ] = None,
+    pool: Annotated[
+        bool,
+        typer.Option("--pool", help="Combine each target's runs, and test whether they agree."),
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     export: Annotated[
         Path | None,
@@ -52,7 +56,7 @@ def command(
     Examples:
       qaop compare run
       qaop compare modules --module qft
-      qaop compare monday tuesday --json
+      qaop compare monday tuesday wednesday --pool --json
       qaop compare run --html report.html --figures figures --figure-format pdf
       qaop compare run --csv results.csv --export projections
     """
@@ -62,7 +66,7 @@ def command(
 
     if figure_format and not figures:
         notes.warning("--figure-format has no effect without --figures DIR. No figure is saved.")
-    comparison = compare_runs(folders, module)
+    comparison = compare_runs(folders, module, pool=pool)
     refusals: list[str] = []
     if csv:
         with _noting_refusal("--csv", refusals):
@@ -86,6 +90,8 @@ def command(
             notes.info("Wrote %d figures to %s.", len(saved), figures)
     if as_json:
         print(comparison.model_dump_json(indent=2))
+    elif pool:
+        _show_pooled(comparison)
     elif comparison.has_several_modules:
         show_modules(comparison)
     else:
@@ -124,6 +130,29 @@ def show_overview(comparison: "ComparisonRecord") -> None:
         print(f"\n{key}")
 
 
+def _show_pooled(comparison: "ComparisonRecord") -> None:
+    """The runs together, then a row for each."""
+    from qaop_qasm._compare import replicate_tables, tables
+
+    if not comparison.has_several_modules:
+        print(f"{one_line(tables.title(comparison))}\n")
+    print_table(*replicate_tables.pooled(comparison))
+    print()
+    for line in (replicate_tables.POOLED_KEY, *replicate_tables.pooled_remarks(comparison)):
+        print(one_line(line))
+    print()
+    (show_modules if comparison.has_several_modules else show_overview)(comparison)
+
+
+def _show_placements(result: "Result") -> None:
+    from qaop_qasm._compare import replicate_tables
+
+    if result.across_placements:
+        print()
+        print_table(*replicate_tables.placements(result))
+        print(replicate_tables.across_placements(result))
+
+
 def _show(comparison: "ComparisonRecord") -> None:
     """The overview, then in full each target that the user asked for."""
     from qaop_qasm._compare import tables
@@ -145,5 +174,6 @@ def _show(comparison: "ComparisonRecord") -> None:
         if comparison.instance and len(result.steps) > 1:
             print()
             print_table(*tables.by_round(result, comparison.instance))
+        _show_placements(result)
         for note in tables.remarks(result):
             print(f"Note: {one_line(note)}")

@@ -17,7 +17,7 @@ _KEPT_SHARE = 1 / 3
 _LEAST_SPREAD = 0.03
 
 
-class Candidate(NamedTuple):
+class SelectionFigures(NamedTuple):
     """What is known of a placement before its held-out shots are looked at.
 
     Attributes:
@@ -36,7 +36,7 @@ def kept_count(placements: int) -> int:
     return math.ceil(placements * _KEPT_SHARE)
 
 
-def select(candidates: Sequence[Candidate]) -> list[int]:
+def select(candidates: Sequence[SelectionFigures]) -> list[int]:
     """The positions of the best, from the very best. One that fails is kept only if all do."""
     expected = _expected_fidelities(candidates)
     order = sorted(range(len(candidates)), key=lambda i: (candidates[i].fails, -expected[i]))
@@ -44,7 +44,7 @@ def select(candidates: Sequence[Candidate]) -> list[int]:
     return [i for i in best if not candidates[i].fails] or best
 
 
-def _expected_fidelities(candidates: Sequence[Candidate]) -> list[float]:
+def _expected_fidelities(candidates: Sequence[SelectionFigures]) -> list[float]:
     """Each prediction, moved towards the measurement as far as its shots warrant.
 
     This is the best linear unbiased predictor of a random-effects model of the predictions' errors.

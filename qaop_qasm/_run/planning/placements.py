@@ -116,7 +116,7 @@ def placement_records(modelled: ModelledExperiment) -> Iterator[PlacementRecord]
     if not isinstance(modelled, ModelledPlacements):
         yield PlacementRecord(qubits=_qubits_of(modelled.experiment))
         return
-    is_hardware = modelled.experiment.compiled.target.kind == "hardware"
+    is_hardware = modelled.experiment.compiled.target.kind in ("hardware", "imported")
     factors = _ERROR_MULTIPLES if is_hardware and modelled.experiment.answer else (1,)
     for each in modelled.placements:
         expected = {f: each.expected(f) for f in factors if each.experiment.reference}

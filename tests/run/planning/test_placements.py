@@ -131,7 +131,9 @@ def test_an_emit_folders_text_is_the_first_placement_unless_it_was_edited(tmp_pa
 
 def test_placements_go_to_either_cloud_in_one_job(cloud, tmp_path, folder):
     pair = tmp_path / "pair.qasm"
-    pair.write_text('OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; creg c[2]; x q[0]; measure q->c;')
+    pair.write_text(
+        'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; creg c[2]; x q[0]; measure q->c;'
+    )
     options = ("--placements", 2, "--shots", 300, "--yes", "--wait")
     succeeded("run", pair, "--target", cloud.target, *options, "-o", folder)
     assert [len(job.programs) for job in cloud.jobs] == [3]
