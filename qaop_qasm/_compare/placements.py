@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from statistics import fmean
 
@@ -127,17 +127,16 @@ def _headline(
     chosen = [placements[position] for position in kept]
     common = CommonBits(chosen)
     circuits, design_effect = shots.pooled(kept, common)
-    best = {name: getattr(chosen[0], name) for name in TargetResult.__dataclass_fields__}
-    pooled = {
-        "circuits": circuits,
-        "bits": common.bits,
-        "checked": common.checked,
-        "prediction": _mean_prediction(chosen),
-        "fidelity_by_errors": _fidelity_by_errors(chosen),
-        "replicate": 0,
-    }
+    pooled = replace(
+        chosen[0],
+        circuits=circuits,
+        bits=common.bits,
+        checked=common.checked,
+        prediction=_mean_prediction(chosen),
+        fidelity_by_errors=_fidelity_by_errors(chosen),
+    )
     return Headline(
-        **best | pooled,
+        **{each.name: getattr(pooled, each.name) for each in fields(pooled)},
         placements=own,
         across_placements=_across([each.step for each in own if each.step], fidelities),
         design_effect=design_effect,
