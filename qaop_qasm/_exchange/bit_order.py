@@ -5,7 +5,7 @@ look like one that reverses the order.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from qiskit import QuantumCircuit
 from scipy.special import bdtr
@@ -26,17 +26,22 @@ _FALSE_ALARM = 1e-6
 _LEAST_RATIO = 2
 
 
-def known_answer_circuit(device: Device, *, in_qubit_order: bool) -> QuantumCircuit | None:
-    """On the qubits with the least readout error. None if the device has too few.
+def known_answer_circuit(
+    device: Device, readouts: Sequence[Mapping[int, int]]
+) -> QuantumCircuit | None:
+    """On the best read of the qubits that the other circuits read. None if the device has too few.
 
     Args:
-        in_qubit_order: Whether every other circuit reads its qubits in ascending order. If not,
-            outcomes that list qubits in place of bits would be misread, so they must show here.
+        readouts: For each other circuit, the qubit that each bit reads.
     """
-    best = sorted(device.qubits, key=lambda qubit: (qubit.readout_error, qubit.label))[:_WIDTH]
+    orders = [[readout[bit] for bit in sorted(readout)] for readout in readouts]
+    read = {label for labels in orders for label in labels}
+    best = sorted(device.qubits, key=lambda q: (q.label not in read, q.readout_error))[:_WIDTH]
     if len(best) < _WIDTH:
         return None
     low, middle, high = sorted(qubit.label for qubit in best)
+    # Outcomes that list qubits in place of bits must show here wherever they would be misread.
+    in_qubit_order = all(labels == sorted(labels) for labels in orders)
     qubits = (low, middle, high) if in_qubit_order else (middle, low, high)
     flip = Operation("u", (qubits[0],), (math.pi, 0.0, math.pi))
     readings = [Operation("measure", (qubit,), bit=bit) for bit, qubit in enumerate(qubits)]

@@ -123,10 +123,8 @@ def _exported(
 
 
 def _known_answer(machine: Machine, others: list[Circuit]) -> Iterator[Circuit]:
-    readouts = (split_measurements(machine.read(each.text))[1] for each in others)
-    orders = ([readout[bit] for bit in sorted(readout)] for readout in readouts)
-    in_qubit_order = all(qubits == sorted(qubits) for qubits in orders)
-    if (circuit := known_answer_circuit(machine.device, in_qubit_order=in_qubit_order)) is None:
+    readouts = [split_measurements(machine.read(each.text))[1] for each in others]
+    if (circuit := known_answer_circuit(machine.device, readouts)) is None:
         return
     text = f"// Reads 1 in c[0] alone, which shows the order of the bits.\n{machine.spell(circuit)}"
     shots = KNOWN_ANSWER_SHOTS
