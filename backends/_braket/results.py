@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from qaop_qasm._base.arrays import apportioned
 from qaop_qasm.protocol import Counts, ResultLostError
 
 from .capabilities import Json
@@ -96,13 +97,7 @@ def _counts(entry: Json, program: FlatProgram, shots: int) -> Counts:
 
 
 def _apportioned(probabilities: Mapping[str, Any], shots: int) -> dict[_Row, int]:
-    """Counts by largest remainder. Rounding each one alone would lose or invent shots."""
     total = math.fsum(probabilities.values())
     if not abs(total - 1) <= _PROBABILITY_SLACK or min(probabilities.values()) < 0:
         raise ValueError(f"its probabilities are negative or sum to {total:.3g}")
-    shares = {tuple(map(int, key)): p / total * shots for key, p in sorted(probabilities.items())}
-    counts = {row: math.floor(share) for row, share in shares.items()}
-    by_remainder = sorted(shares, key=lambda row: counts[row] - shares[row])
-    for row in by_remainder[: shots - sum(counts.values())]:
-        counts[row] += 1
-    return counts
+    return {tuple(map(int, key)): n for key, n in apportioned(probabilities, shots).items()}

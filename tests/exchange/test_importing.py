@@ -152,6 +152,8 @@ def test_a_folder_with_a_json_or_csv_for_each_circuit(folder, counts, expected, 
             saved(tmp_path / "back" / f"{name}.csv", f"bitstring,count\n{rows}")
     succeeded("import", folder, tmp_path / "back")
     assert stored_counts(folder) == expected
+    qaop_qasm.Run(folder).import_counts(sorted((tmp_path / "back").iterdir()), replace=True)
+    assert stored_counts(folder) == expected
 
 
 @pytest.mark.parametrize(

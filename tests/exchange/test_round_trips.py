@@ -15,7 +15,8 @@ import qaop_qasm
 from qaop_qasm._targets.registry import open_target
 from qaop_qasm.protocol import TargetOptions
 from tests.support.machines import as_strings, exported, results_in_pytket, saved, stored_counts
-from tests.support.runs import IRIS, json_of, refused, succeeded
+from tests.support.runs import IRIS, PROGRAM, json_of, refused, succeeded
+from tests.support.shared import capture
 
 ON_IRIS = {"standardize": True, "lambda2": 1, "seed": 1, "shots": 1000}
 
@@ -159,3 +160,13 @@ def test_several_modules_get_their_table(tmp_path):
     assert found.keys() == {"qft", "adder"}
     assert min(each["state_fidelity"]["value"] for each in found.values()) > 0.97
     assert found["adder"]["success"]["value"] == 1
+
+
+def test_a_real_result_of_a_circuit_that_was_placed_anew(tmp_path):
+    """Garnet read qubits 3, 4, 5, 2 and 1 into bits 0 to 4, and only qubit 3 was flipped."""
+    result = capture("braket_results/garnet_verbatim_unsorted_measure.json")
+    source = saved(tmp_path / "own.qasm", PROGRAM.replace("[3]", "[5]"))
+    succeeded("export", source, "--machine", "a", "--counts-only", "-o", tmp_path / "run")
+    done = succeeded("import", tmp_path / "run", result, "--circuits", "counts")
+    assert "compiled again" in done.stderr
+    assert stored_counts(tmp_path / "run")["counts"].most_common(1) == [("00001", 93)]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, Literal
 
+from qaop_qasm._base.arrays import apportioned
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.limits import MAX_PROGRAM_WIDTH, MAX_SHOTS
 from qaop_qasm._base.text import one_line
@@ -75,7 +76,6 @@ def histogram_of(place: str, entries: Iterable[tuple[object, object]]) -> Histog
 def histogram_of_probabilities(
     place: str, entries: Iterable[tuple[object, object]], shots: object
 ) -> Histogram:
-    """Counts by largest remainder. Rounding each one alone would lose or invent shots."""
     notation, probabilities = _by_outcome(place, entries)
     number = _number(place, shots)
     if number != int(number):
@@ -84,11 +84,7 @@ def histogram_of_probabilities(
     total = math.fsum(probabilities.values())
     if abs(total - 1) > _PROBABILITY_SLACK:
         raise QaopError(f"The probabilities in {place} sum to {total:.3g}, not 1. Give them all.")
-    shares = {outcome: p / total * number for outcome, p in sorted(probabilities.items())}
-    counts = {outcome: math.floor(share) for outcome, share in shares.items()}
-    by_remainder = sorted(shares, key=lambda outcome: counts[outcome] - shares[outcome])
-    for outcome in by_remainder[: int(number) - sum(counts.values())]:
-        counts[outcome] += 1
+    counts = apportioned(probabilities, int(number))
     return Histogram(place=place, counts={k: n for k, n in counts.items() if n}, notation=notation)
 
 

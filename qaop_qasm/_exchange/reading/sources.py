@@ -11,7 +11,7 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import sha256
 from qaop_qasm._base.limits import MAX_COUNTS_BYTES, MAX_COUNTS_FILES
 from qaop_qasm._base.text import one_line
-from qaop_qasm._exchange.reading.histogram import Histogram, quoted
+from qaop_qasm._exchange.reading.histogram import Histogram, is_outcome, quoted
 from qaop_qasm._exchange.reading.tables import histograms_in_table
 from qaop_qasm._exchange.reading.values import histograms_in
 
@@ -44,8 +44,15 @@ def read_sources(given: Iterable[object]) -> Iterator[CountsSource]:
     for each in given:
         if isinstance(each, str | os.PathLike):
             yield from map(_read_file, _files(Path(each)))
+        elif isinstance(each, list | tuple) and each and all(map(_is_path, each)):
+            yield from read_sources(each)
         else:
             yield _read_value(each)
+
+
+def _is_path(value: object) -> bool:
+    """A list of strings may also be single shots."""
+    return isinstance(value, str | os.PathLike) and not is_outcome(value)
 
 
 def _read_value(value: object) -> CountsSource:
