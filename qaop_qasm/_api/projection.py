@@ -1,6 +1,6 @@
 """The classical answer."""
 
-from typing import Any, Unpack
+from typing import Any, Self, Unpack
 
 from qaop_qasm._api.keywords import FitKeywords, Keywords, taking
 from qaop_qasm._base.arrays import Floats
@@ -9,7 +9,7 @@ from qaop_qasm._base.options import ProblemOptions
 from qaop_qasm._data.dataset import Dataset
 from qaop_qasm._data.load import load_dataset
 from qaop_qasm._data.options import DataOptions
-from qaop_qasm._problem.fit import fit_dataset
+from qaop_qasm._problem.fit import fit_dataset, fit_problem
 from qaop_qasm._problem.problem import Problem
 
 
@@ -19,6 +19,13 @@ class Projection:
     def __init__(self, _dataset: Dataset, _options: ProblemOptions, _normalize: bool) -> None:
         self._fit = fit_dataset(_dataset, _options, normalize=_normalize)
         self._left_out = _dataset.left_out
+
+    @classmethod
+    def _of(cls, problem: Problem) -> Self:
+        """Of a stored problem, which does not say what was left out."""
+        projection = cls.__new__(cls)
+        projection._fit, projection._left_out = fit_problem(problem), ()
+        return projection
 
     @property
     def features(self) -> tuple[str, ...]:

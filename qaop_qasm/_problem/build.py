@@ -27,7 +27,8 @@ def build_problem(dataset: Dataset, options: ProblemOptions) -> Problem:
         warn_of_unused(options, ["neighbors", "graph"], "with --lambda1 0, which ignores the graph")
     elif options.graph == "supervised":
         warn_of_unused(options, ["neighbors"], "with --graph supervised")
-    samples = fit_scaling(dataset.values, standardize=options.standardize).apply(dataset.values)
+    scaling = fit_scaling(dataset.values, standardize=options.standardize)
+    samples = scaling.apply(dataset.values)
     if not options.standardize:
         _note_dominant_feature(dataset, samples)
     form = partial(laplacian_form, options, samples, dataset.labels)
@@ -52,6 +53,7 @@ def build_problem(dataset: Dataset, options: ProblemOptions) -> Problem:
         eigenvectors=eigenvectors,
         label=dataset.label,
         labels=dataset.labels,
+        scaling=scaling,
     )
 
 

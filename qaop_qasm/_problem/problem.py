@@ -8,6 +8,7 @@ import numpy as np
 from qaop_qasm._base.arrays import Floats, padded, qubits_for
 from qaop_qasm._base.options import BEST, ProblemOptions
 from qaop_qasm._problem.recurrence import iterate, objective_of
+from qaop_qasm._problem.scaling import Scaling
 from qaop_qasm._problem.stopping import best_iterations
 
 
@@ -22,6 +23,7 @@ class Problem:
         spectrum: G's non-zero eigenvalues, descending, divided by the largest.
         eigenvectors: One column for each entry of ``spectrum``.
         start: β⁽⁰⁾ when it is not uniform, as in a round of feedback.
+        scaling: What made ``samples`` of the data; None if its folder does not record that.
     """
 
     name: str
@@ -33,6 +35,7 @@ class Problem:
     label: str | None = None
     labels: tuple[str, ...] | tuple[float, ...] | None = field(default=None, repr=False)
     start: Floats | None = field(default=None, repr=False)
+    scaling: Scaling | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.options.iterations is BEST:

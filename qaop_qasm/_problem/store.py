@@ -16,10 +16,12 @@ from qaop_qasm._base.files import Document, read_document, sha256
 from qaop_qasm._base.options import ProblemOptions
 from qaop_qasm._problem.graph import class_numbers
 from qaop_qasm._problem.problem import Problem
+from qaop_qasm._problem.scaling import Scaling
 
 DOCUMENT = "problem.json"
 ARRAYS = "problem.npz"
 _ARRAY_NAMES = ("samples", "spectrum", "eigenvectors")
+_SCALING_NAMES = ("mean", "scale")
 
 
 class _StoredProblem(Document):
@@ -53,12 +55,15 @@ def fingerprint(problem: Problem) -> str:
 def problem_files(problem: Problem) -> dict[str, bytes]:
     """The content of each file by name. The same problem gives the same bytes."""
     buffer = io.BytesIO()
+    named = {name: getattr(problem, name) for name in _ARRAY_NAMES}
+    if problem.scaling:
+        named |= {name: getattr(problem.scaling, name) for name in _SCALING_NAMES}
     with zipfile.ZipFile(buffer, "w") as archive:
-        for name in _ARRAY_NAMES:
+        for name, array in named.items():
             entry = zipfile.ZipInfo(f"{name}.npy")
             entry.create_system = 3  # Otherwise it records the platform.
             with archive.open(entry, "w") as member:
-                np.save(member, _portable(getattr(problem, name)), allow_pickle=False)
+                np.save(member, _portable(array), allow_pickle=False)
     arrays = buffer.getvalue()
     stored = _StoredProblem(
         name=problem.name,
@@ -87,12 +92,21 @@ def read_problem(folder: Path) -> Problem:
         samples=arrays["samples"],
         spectrum=arrays["spectrum"],
         eigenvectors=arrays["eigenvectors"],
+        scaling=_stored_scaling(arrays),
     )
     if not _consistent(problem) or fingerprint(problem) != stored.fingerprint:
         raise QaopError(
             f"{folder / DOCUMENT} was changed after it was written. Restore it from a copy."
         )
     return problem
+
+
+def _stored_scaling(arrays: dict[str, Floats]) -> Scaling | None:
+    """Earlier releases stored none."""
+    shape = arrays["samples"].shape[1:]
+    if not all(name in arrays and arrays[name].shape == shape for name in _SCALING_NAMES):
+        return None
+    return Scaling(arrays["mean"], arrays["scale"], ~arrays["samples"].any(axis=0))
 
 
 def _portable(array: Floats) -> Floats:
@@ -109,7 +123,8 @@ def _read_arrays(path: Path, expected_sha256: str) -> dict[str, Floats]:
         raise damaged
     try:
         with np.load(io.BytesIO(content), allow_pickle=False) as archive:
-            return {name: _portable(archive[name]) for name in _ARRAY_NAMES}
+            names = [*_ARRAY_NAMES, *(name for name in _SCALING_NAMES if name in archive)]
+            return {name: _portable(archive[name]) for name in names}
     except (ValueError, TypeError, KeyError, EOFError, zipfile.BadZipFile) as error:
         raise damaged from error
 

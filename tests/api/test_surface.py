@@ -26,7 +26,7 @@ FUNCTIONS = {
     "verify": "programs",
 }
 CLASSES = {
-    "AOptimalProjection": "fit transform",
+    "AOptimalProjection": "fit from_run inverse_transform n_iter_ transform",
     "Comparison": "results pooled save_csv save_figures save_html save_projections to_dict",
     "Emission": "save",
     "Program": "bits layout name portable_text prediction resources target text "

@@ -6,7 +6,10 @@ The samples were fitted to all four columns of ``2/data.csv``. Never regenerate 
 from pathlib import Path
 
 import joblib
+import pandas as pd
 import pytest
+
+from qaop_qasm import AOptimalProjection, QaopError
 
 SAMPLES = Path(__file__).parent / "transformers"
 FIRST_ROW = [[0.0, 0.3, 0.1, -0.38]]
@@ -16,6 +19,26 @@ def test_a_classical_fit_still_transforms():
     transformer = joblib.load(SAMPLES / "0.2.0-classical.joblib")
     assert transformer.transform(FIRST_ROW)[0] == pytest.approx([0.72137794, 0.46864577])
     assert transformer.classical_.to_dict()["beta"] == pytest.approx(transformer.classical_.beta)
+
+
+@pytest.mark.parametrize("name", ["classical", "measured"])
+def test_each_gains_the_inverse_and_its_number_of_iterations(name):
+    transformer = joblib.load(SAMPLES / f"0.2.0-{name}.joblib")
+    restored = transformer.inverse_transform([[0.5, -1]])
+    assert transformer.transform(restored)[0] == pytest.approx([0.5, -1])
+    assert transformer.n_iter_ == transformer.iterations
+
+
+def test_a_run_that_holds_no_mean_or_scale_takes_its_data_again():
+    folder = SAMPLES.parent / "2"
+    arguments = (folder / "run-checked", "braket:fake_garnet")
+    with pytest.raises(QaopError, match=r"Give data\.csv again"):
+        AOptimalProjection.from_run(*arguments)
+    transformer = AOptimalProjection.from_run(*arguments, data=folder / "data.csv")
+    values = pd.read_csv(folder / "data.csv")[list(transformer.feature_names_in_)]
+    assert transformer.mean_ == pytest.approx(values.mean())
+    with pytest.raises(QaopError, match="not the data of the run"):
+        AOptimalProjection.from_run(*arguments, data=values * 2)
 
 
 def test_a_measured_fit_keeps_its_comparison(tmp_path):

@@ -27,6 +27,7 @@ def reduced(problem: Problem) -> Problem:
             samples=problem.samples[:, kept],
             spectrum=spectrum,
             eigenvectors=eigenvectors,
+            scaling=None,
         )
     if len(problem.spectrum) < _COMPONENTS:
         raise QaopError(
