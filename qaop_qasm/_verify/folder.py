@@ -48,6 +48,12 @@ class FileCheck:
         return "passed" if self.check else "unchecked"
 
     def summary(self) -> dict[str, Any]:
+        """A file's entry in ``qaop verify --json``. A figure is None where it does not apply.
+
+        ``model_fidelity`` compares the simulated state with the model's, rounding included.
+        ``fidelity`` and ``do_nothing_fidelity`` compare that state, and the unchanged input, with
+        the exact result.
+        """
         check = self.check or Check()
         return {
             "program": self.program,

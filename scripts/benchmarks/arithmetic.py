@@ -1,6 +1,12 @@
 """Toffolis, qubits and error of the reciprocal and arcsin, beside Qualtran's cost formulas.
 
 Counts come from the emitted text, and errors from the integer models on every input.
+
+The error is the largest absolute one. Clean counts include the clearing of scratch, as the emitted
+modules do. Qualtran's formulas (github.com/quantumlib/Qualtran) have no gates, and so no measured
+error; read them against the count before clearing. The reciprocals are comparable, but the arcsins
+are not: Qualtran's (arXiv:1805.12445) spends most of its cost on a square root that covers the
+whole range, while the paper's series is useless near y = 1.
 """
 
 import math

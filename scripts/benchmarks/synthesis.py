@@ -1,6 +1,9 @@
 """Two-qubit gates, CPU time and peak memory of the synthesis of seeded random isometries.
 
 Usage: python scripts/benchmarks/synthesis.py [--quick]
+
+The counts are not proven minima, and other data can need a few more. With ry and cz alone, an n×k
+isometry would need at least ⌈(nk - k(k+1)/2 - log₂n) / 2⌉.
 """
 
 import resource

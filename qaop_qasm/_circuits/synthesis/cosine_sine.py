@@ -1,4 +1,8 @@
-"""The exact route: real cosine-sine decompositions, down to multiplexed rotations on a line."""
+"""The exact route: real cosine-sine decompositions, down to multiplexed rotations on a line.
+
+It follows Shende et al. (arXiv quant-ph/0406176), and takes up to three two-qubit gates for each
+entry.
+"""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,8 @@
-"""Levenberg-Marquardt on a circuit's angles."""
+"""Levenberg-Marquardt on a circuit's angles.
+
+A fixed pattern of gates is fitted as in Madden and Simonetto (arXiv 2106.05649). The starts are
+seeded, but another processor or BLAS may arrive at other angles.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple

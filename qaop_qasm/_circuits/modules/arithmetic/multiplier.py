@@ -1,4 +1,7 @@
-"""Multiplication: |a⟩|b⟩|0⟩ → |a⟩|b⟩|a·b / 2^drop⟩, without the columns that are dropped."""
+"""Multiplication: |a⟩|b⟩|0⟩ → |a⟩|b⟩|a·b / 2^drop⟩, without the columns that are dropped.
+
+Each copy of a is added or subtracted under a control, as in Litinski (arXiv:2410.00899).
+"""
 
 from functools import cache
 

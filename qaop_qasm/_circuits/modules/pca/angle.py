@@ -85,7 +85,10 @@ class _AngleCandidate(NamedTuple):
 
 
 def choose_angle(cut: Cutoff, tolerance: float, options: CircuitOptions) -> Angle:
-    """The fewest Toffolis per accepted shot that keep the amplitudes' ratios within a tolerance."""
+    """The fewest Toffolis per accepted shot that keep the amplitudes' ratios within a tolerance.
+
+    A factor common to all readings counts as no error, since it changes only the acceptance.
+    """
     rhos = [options.rho] if options.rho else [_cheap_rho(cut, rho) for rho in _RHOS]
     fewest = next((s for s in range(1, _MOST_STEPS) if root_error(s) <= 2 * tolerance), _MOST_STEPS)
     counts = [options.newton_steps] if options.newton_steps else [fewest, fewest + 1]

@@ -3,6 +3,10 @@
 The gate is built from G's entries alone. Its singular values are the σ_j, with no
 subnormalisation beyond G's own scale σ₁² = 1. The sample input is Σ |f⟩|f⟩, whose second register
 is left in the state G / Tr G when the ancilla reads 0.
+
+A fitted wall of gates (``entry_fit``) takes about n²/4 two-qubit gates, and up to twice that if
+many eigenvalues are small. Where it cannot be had, ``givens`` takes about n² + n·log₂²n. Neither
+diagonalises anything, but each takes at least the classical time that doing so would.
 """
 
 from functools import lru_cache

@@ -1,4 +1,8 @@
-"""The gates of the paper's iteration Q, in order."""
+"""The gates of the paper's iteration Q, in order.
+
+The stages share the scratch qubits and must clear them, so in each iteration the reciprocal runs
+four times and the arcsin series twice.
+"""
 
 from qaop_qasm._circuits.model import IntegerModel, Parameters
 from qaop_qasm._circuits.modules.arithmetic import arcsin, sample

@@ -104,7 +104,10 @@ def bounded_product(a_largest: int, b_largest: int, drop: int) -> tuple[Product,
 
 
 def signed_digits(number: int) -> list[tuple[int, int]]:
-    """The fewest (sign, power) pairs with Σ sign·2^power = number, highest power first."""
+    """The fewest (sign, power) pairs with Σ sign·2^power = number, highest power first.
+
+    This is the non-adjacent form (Reitwiesner, 1960).
+    """
     digits = []
     for power in range(number.bit_length() + 1):
         if number >> power & 1:
