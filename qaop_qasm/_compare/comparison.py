@@ -316,7 +316,7 @@ class Pooled(Record):
     name: str
     target: str
     module: str | None
-    simulated: bool
+    kind: Kind
     runs: int
     folders: tuple[str, ...]
     finding: Finding | None

@@ -70,7 +70,7 @@ def _pooled(name: str, replicates: Sequence[Replicate]) -> Pooled:
         name=name,
         target=first.result.target,
         module=first.result.module,
-        simulated=first.result.simulated,
+        kind=first.result.kind,
         runs=len(counted),
         folders=tuple(each.folder for each in counted),
         finding=_finding(results, mean_step, mean_fidelity, answer) if answer else None,

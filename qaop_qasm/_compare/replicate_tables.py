@@ -65,7 +65,7 @@ def pooled(comparison: ComparisonRecord) -> TextTable:
     own = comparison.pooled or ()
     columns = {
         "Target": [each.name for each in own],
-        "Simulated": [_YES_OR_NO[each.simulated] for each in own],
+        "Kind": [each.kind for each in own],
         "Runs": [str(each.runs) for each in own],
         "Finding": [each.finding.outcome if each.finding else "-" for each in own],
         "Step": [_shown(each.step, "z.2f") for each in own],

@@ -201,8 +201,8 @@ def _read_edited(file: str, read: Callable[[], object]) -> None:
 
 def _emitted_for(emission: ProgramSet, name: str, target: Target, checked: bool) -> CompiledProgram:
     kept = emission.target_program(name)
-    is_own_region = isinstance(target, Region) and target.name == emission.target_name
-    if kept and is_own_region and not target.holds(kept.circuit):
+    own = kept if target.name == emission.target_name else None
+    if own and isinstance(target, Region) and not target.holds(own.circuit):
         return replace(emission, target_name=None).compiled_for(name, target, checked=checked)
     compiled = emission.compiled_for(name, target, checked=checked)
     if not (emission.stored and kept) or kept.text == compiled.text:
