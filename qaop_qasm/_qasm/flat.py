@@ -2,6 +2,9 @@
 
 pytket and Cirq sort registers by name, so several registers would reorder the bits. The gates are
 those of the original ``qelib1.inc`` that ``stdgates.inc`` has too, which every loader knows.
+
+Portable text keeps ``inv @``, which Cirq cannot read, because writing out each inverse would hold
+every undone gate twice. ``scripts/check_cirq.py`` checks flat text in Cirq.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""The table form, which takes any input state into G's eigenbasis and back."""
+"""The table form, which takes any input state into G's eigenbasis and back.
+
+It meets ε for the input A⁽⁰⁾. An input outside the top k eigenvectors may need a wider register C,
+and is clamped where ρy would pass 1.
+"""
 
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.chain import Call
