@@ -137,6 +137,7 @@ class ProfiledTarget(Target):
 
     @property
     def _takes_barriers(self) -> bool:
+        """Rigetti lists them, but its compiler is reported to fail on many unless verbatim."""
         profile = self.profile
         return "barrier" in (profile.native_gates if self.verbatim else profile.service_gates)
 

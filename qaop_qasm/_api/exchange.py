@@ -32,6 +32,13 @@ def export(
         target: A device or snapshot to compile for, which is also the noise model.
         qasm: The version of OpenQASM.
         options: Those of ``qaop export``, listed below.
+
+    Examples:
+        >>> import qaop_qasm as qaop
+        >>> from pathlib import Path
+        >>> run = qaop.export("example:iris", "our-device", "run", standardize=True, qasm=2)
+        >>> Path("run/export/circuits.json").exists()
+        True
     """
     opened = Machine(machine, target, target_options(DeviceOptions.among(options)))
     export_run(request_of(source, opened, module, options), Path(folder), qasm)

@@ -188,6 +188,13 @@ def emit(
         flat: Whether ``text`` has one register of each kind and only standard gates.
         qasm: The version of OpenQASM. Version 2 is always flat.
         options: Those of ``qaop emit``, listed below.
+
+    Examples:
+        >>> import qaop_qasm as qaop
+        >>> programs = qaop.emit("example:iris", standardize=True)
+        >>> programs["iteration"]
+        <Program iteration (portable): 5 qubits, 0 Toffolis, 6 two-qubit gates>
+        >>> programs.save("circuit")  # Writes circuit/iteration.qasm.
     """
     circuit, device = CircuitOptions.among(options), DeviceOptions.among(options)
     version = stage.flat_version(qasm, flat)
@@ -199,12 +206,25 @@ def emit(
 
 
 def load(folder: FilePath) -> Emission:
-    """Open a folder that ``qaop emit`` or ``Emission.save`` wrote."""
+    """Open a folder that ``qaop emit`` or ``Emission.save`` wrote.
+
+    Examples:
+        >>> import qaop_qasm as qaop
+        >>> qaop.emit("example:iris", module=["qft", "adder"]).save("modules")
+        >>> qaop.load("modules")
+        <Emission of qft, adder>
+    """
     return Emission(read_emission(Path(folder)))
 
 
 def verify(programs: Emission | FilePath) -> Verification:
-    """Simulate each program of an emission or a folder, and compare it with its model."""
+    """Simulate each program of an emission or a folder, and compare it with its model.
+
+    Examples:
+        >>> import qaop_qasm as qaop
+        >>> qaop.verify(qaop.emit("example:iris", standardize=True))
+        <Verification: passed>
+    """
     if isinstance(programs, Emission):
         return Verification(verifying.verify_emission(programs._emission))
     return Verification(verifying.verify_folder(Path(programs)))

@@ -93,6 +93,14 @@ def fit(data: object, *, normalize: bool = True, **options: Unpack[FitKeywords])
 
     Raises:
         QaopError: The data or an option cannot be used; the message says why.
+
+    Examples:
+        >>> import qaop_qasm as qaop
+        >>> answer = qaop.fit("example:iris", lambda2=0.01, iterations=3)
+        >>> answer.beta.round(3)
+        array([0.456, 0.89 ])
+        >>> answer.projected.shape
+        (150, 2)
     """
     return _fitted(data, options, normalize)
 

@@ -33,6 +33,12 @@ def resources(
 
     Returns:
         A record whose attributes are the keys of ``qaop resources --json``.
+
+    Examples:
+        >>> import qaop_qasm as qaop
+        >>> cost = qaop.resources("example:iris", standardize=True)
+        >>> cost.logical.qubits, round(cost.acceptance, 2)
+        (5, 0.77)
     """
     # It loads QDK and pandas, which looking up any other name of the package should not.
     from qaop_qasm._resources.cost import built_programs, fault_tolerant_cost, opened_programs

@@ -101,12 +101,27 @@ class Run:
 
 
 def targets(*, live: bool = False) -> list[Listing]:
-    """The targets on offer; if ``live``, with the clouds' status and queues."""
+    """The targets on offer; if ``live``, with the clouds' status and queues.
+
+    Examples:
+        >>> import qaop_qasm as qaop
+        >>> kinds = {target.name: target.kind for target in qaop.targets()}
+        >>> kinds["braket:garnet"], kinds["braket:fake_garnet"]
+        ('hardware', 'noisy simulator')
+    """
     return list_targets(live=live)
 
 
 def snapshot(target: object, path: FilePath) -> None:
-    """Save a device's calibration. The file can then be given as a target, offline."""
+    """Save a device's calibration. The file can then be given as a target, offline.
+
+    Examples:
+        >>> import qaop_qasm as qaop
+        >>> qaop.snapshot("braket:fake_ibex", "ibex.json")
+        >>> program = qaop.emit("example:iris", standardize=True, target="ibex.json")["iteration"]
+        >>> program.resources.two_qubit_gates
+        6
+    """
     save_snapshot(target, Path(path))
 
 
@@ -126,6 +141,12 @@ def estimate(
 
     Returns:
         A record whose attributes are the keys of ``qaop estimate --json``.
+
+    Examples:
+        >>> import qaop_qasm as qaop
+        >>> price = qaop.estimate("example:iris", "braket:fake_ibex", shots=100, counts_only=True)
+        >>> round(price.targets[0].cost.dollars, 2)  # What the real device would charge.
+        2.65
     """
     return estimate_run(request_of(source, target, module, options))
 
@@ -152,6 +173,12 @@ def run(
 
     Raises:
         QaopError: The run was refused, or a target met a fault. The folder keeps all the rest.
+
+    Examples:
+        >>> import qaop_qasm as qaop
+        >>> run = qaop.run("example:iris", "aer", "run", standardize=True, seed=1)
+        >>> run.compare()["aer"].finding.outcome
+        'demonstrated'
     """
     spending, waiting = SpendOptions.among(options), WaitOptions.among(options)
     request = request_of(source, target, module, options)

@@ -89,6 +89,13 @@ def sweep(
         The rows of ``sweep.csv``, ready for ``pandas.DataFrame``. Check their ``state``: a point
         that was refused or has not finished raises nothing. A dry run gives a record whose
         attributes are the keys of ``qaop sweep --dry-run --json``.
+
+    Examples:
+        >>> import qaop_qasm as qaop
+        >>> values = {"lambda2": [0.05, 0.1]}
+        >>> rows = qaop.sweep("example:iris", "aer", "sweep", over=values, workers=1)
+        >>> [(row["lambda2"], row["state"]) for row in rows]
+        [(0.05, 'done'), (0.1, 'done')]
     """
     spending, waiting = SpendOptions.among(options), WaitOptions.among(options)
     where = Workers(processes=workers, scheduler=scheduler, executor=executor)

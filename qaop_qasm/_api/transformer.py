@@ -53,6 +53,16 @@ class AOptimalProjection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Base
         classical_: The classical ``Projection``.
         comparison_: The run's ``Comparison``; None without a target.
         n_iter_: The iterations that were made, which ``iterations="best"`` leaves to the data.
+
+    Examples:
+        >>> import qaop_qasm as qaop
+        >>> from sklearn.datasets import load_iris
+        >>> samples = load_iris().data
+        >>> qaop.AOptimalProjection(2, standardize=True).fit_transform(samples).shape
+        (150, 2)
+        >>> measured = qaop.AOptimalProjection(2, standardize=True, target="aer").fit(samples)
+        >>> measured.components_.shape
+        (2, 4)
     """
 
     def __init__(
