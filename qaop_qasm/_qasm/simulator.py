@@ -170,7 +170,7 @@ def _product(block: Sequence[Operation], qubits: Sequence[int]) -> Complexes:
     for step in block:
         places = tuple(map(qubits.index, step.qubits))
         order, back = _index_permutation(places, len(qubits))
-        matrix = _matrix(step.name, len(places), step.angles, step.inverse)
+        matrix = gate_matrix(step.name, len(places), step.angles, step.inverse)
         product = (matrix @ product[order].reshape(len(matrix), -1)).reshape(product.shape)[back]
     return product
 
@@ -184,5 +184,5 @@ def _index_permutation(places: tuple[int, ...], width: int) -> tuple[Integers, I
 
 
 @lru_cache(maxsize=4096)
-def _matrix(name: str, width: int, angles: tuple[float, ...], inverse: bool) -> Complexes:
+def gate_matrix(name: str, width: int, angles: tuple[float, ...], inverse: bool) -> Complexes:
     return np.array(standard_gate(name, width, angles, inverse).to_matrix(), dtype=complex)

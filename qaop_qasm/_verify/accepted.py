@@ -11,6 +11,8 @@ from qaop_qasm._qasm.conditioning import Conditioned
 from qaop_qasm._qasm.deferral import Deferred, defer_measurements
 from qaop_qasm._qasm.program import PortableProgram
 from qaop_qasm._qasm.reader import Source
+from qaop_qasm._qasm.simulator import SparseState
+from qaop_qasm._verify.local_bases import final_amplitudes, needs_local_bases
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,11 @@ class Accepted:
 def simulate(program: PortableProgram, source: Source, model: Model) -> Accepted:
     """Run the text, keeping the shots that the model accepts."""
     deferred = defer_measurements(source)
+    is_flat_logic = model.is_on_integers and not source.definitions
+    if is_flat_logic and needs_local_bases(deferred.body, deferred.width):
+        state = SparseState(deferred.width, final_amplitudes(deferred.body))
+        roles = [[deferred.wires[q] for q in program.layout[role]] for role in model.roles]
+        return _accepted(state, roles, [], 1.0)
     required = _required_values(program, deferred, model)
     discarded = {deferred.wires[q] for role in model.discarded for q in program.layout[role]}
     if model.discarded:
@@ -50,15 +57,20 @@ def simulate(program: PortableProgram, source: Source, model: Model) -> Accepted
         left.places_of(deferred.wires[qubit] for qubit in program.layout[role])
         for role in model.roles
     ]
-    state = left.state
-    scratch = set(range(len(state.planes))).difference(left.environment, *roles)
+    return _accepted(left.state, roles, left.environment, left.acceptance)
+
+
+def _accepted(
+    state: SparseState, roles: list[list[int]], environment: list[int], acceptance: float
+) -> Accepted:
+    scratch = set(range(len(state.planes))).difference(environment, *roles)
     dirty = np.asarray(state.planes[list(scratch)].any(axis=0))
-    keys = zip(*(state.values(places) for places in [*roles, left.environment]), strict=True)
+    keys = zip(*(state.values(places) for places in [*roles, environment]), strict=True)
     entries = zip(keys, state.amplitudes.tolist(), dirty.tolist(), strict=True)
     return Accepted(
         {key: amplitude for key, amplitude, is_dirty in entries if not is_dirty},
         float(np.linalg.norm(state.amplitudes[dirty])) ** 2,
-        left.acceptance,
+        acceptance,
     )
 
 

@@ -10,12 +10,16 @@ from qaop_qasm._qasm.program import PortableProgram, Prediction
 from qaop_qasm._qasm.reader import Source
 from qaop_qasm._targets.compilation.toffolis.logic import prepared_qubits
 from qaop_qasm._verify.accepted import Accepted, simulate
-from qaop_qasm._verify.action import Origin, action_difference, translation_difference
+from qaop_qasm._verify.action import (
+    Origin,
+    action_difference,
+    chosen_starts,
+    translation_difference,
+)
 from qaop_qasm._verify.integers import chosen_inputs, input_count, integer_difference
+from qaop_qasm._verify.local_bases import MOST_DENSE_QUBITS
 
 _FIGURE_TOLERANCE = 1e-6
-# A routed text's state is dense, so all inputs at once take 2^(its qubits + theirs) amplitudes.
-_MOST_QUBITS_WITH_INPUTS = 18
 
 
 class Check(Record):
@@ -62,8 +66,10 @@ def check_program(
     checked = possible = None
     if compiled:
         if origin and (roles := _roles_to_vary(model, origin.portable, compiled)):
-            checked = possible = 2 ** sum(len(origin.portable.layout[role]) for role in roles)
-            failure = translation_difference(compiled, program.layout, origin, roles)
+            width = sum(len(origin.portable.layout[role]) for role in roles)
+            if starts := chosen_starts(compiled, origin, width):
+                checked, possible = len(starts), 2**width
+                failure = translation_difference(compiled, program.layout, origin, roles, starts)
     elif model.action:
         checked = possible = len(model.action.outputs)
         failure = action_difference(program, model.action, model.roles)
@@ -88,14 +94,14 @@ def check_program(
 
 
 def _roles_to_vary(model: Model, portable: PortableProgram, text: Source) -> Sequence[str]:
-    """Those that hold the sample input, if the text can be run on all their values."""
+    """Those that hold the sample input, if the text can be run on their other values."""
     if model.action:
         return model.action.inputs
     if model.accept or model.discarded:
         return ()
     prepared = prepared_qubits(portable.source)
     used = {qubit for step in text.body for qubit in step.qubits}
-    if len(used) + len(prepared) > _MOST_QUBITS_WITH_INPUTS:
+    if len(used) + len(prepared) > MOST_DENSE_QUBITS and not model.is_on_integers:
         return ()
     return [role for role, qubits in portable.layout.items() if qubits and prepared >= {*qubits}]
 

@@ -9,8 +9,10 @@ from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.registry import MODULES, PAPER_STATES
 from qaop_qasm._emit.emission import emit
 from qaop_qasm._emit.folder import read_emission, write_emission
+from qaop_qasm._targets.compilation import module_routing
 from qaop_qasm._targets.compilation.side_by_side import used_qubits
 from qaop_qasm._targets.registry import open_target
+from qaop_qasm._verify import action
 from qaop_qasm._verify.folder import verify_emission, verify_folder
 from tests.support.arithmetic import iris
 from tests.support.mutations import edit_manifest, write_with_its_hash
@@ -60,9 +62,8 @@ def test_a_narrow_full_size_gate_is_checked_on_every_input_as_target_text(name, 
     assert (target.status, target.check.inputs_checked) == ("passed", count)
 
 
-def with_a_first_gate(folder, target, gate):
-    """The adder's sample has total = 3 alone, so it cannot see a gate on that register's 0."""
-    emission = emitted(target, "adder")
+def with_a_first_gate(folder, emission, gate):
+    """All qubits start at 0, so the sample cannot see a phase that comes first."""
     write_emission(emission, folder)
     compiled = emission.target_program("adder")
     start, lines = compiled.input_layout, compiled.text.splitlines()
@@ -81,8 +82,19 @@ def with_a_first_gate(folder, target, gate):
     ],
 )
 def test_a_phase_that_the_sample_cannot_see_fails_target_text(target, gate, total, tmp_path):
-    failure = with_a_first_gate(tmp_path, target, gate)
+    failure = with_a_first_gate(tmp_path, emitted(target, "adder"), gate)
     assert failure.startswith(f"on addend = 0, total = {total} the phase differs")
+
+
+@pytest.mark.parametrize("target", [KINGSTON, "braket:fake_emerald"])
+def test_wide_target_text_is_checked_on_seeded_inputs(target, tmp_path, monkeypatch):
+    monkeypatch.setattr(module_routing, "_MOST_BLOCKS", 0)
+    monkeypatch.setattr(action, "_MOST_STARTS", 12)
+    emission = emit(iris(), CircuitOptions(width=16), ["adder"], open_target(target))
+    _, verdict = verify_emission(emission).verdicts
+    assert (verdict.status, verdict.check.inputs_possible) == ("passed", 2**32)
+    assert verdict.check.inputs_checked >= 12
+    assert "the phase differs" in with_a_first_gate(tmp_path, emission, "cz ${0}, ${2};")
 
 
 def test_a_phase_that_the_sample_cannot_see_fails_portable_text_alone(tmp_path):
@@ -92,6 +104,12 @@ def test_a_phase_that_the_sample_cannot_see_fails_portable_text_alone(tmp_path):
     found = failures(verify_folder(tmp_path))
     assert found[path.name].startswith("on addend = 0, total = 4 the phase differs")
     assert found["adder.qasm"] is None
+
+
+def test_a_reset_fails_target_text(tmp_path):
+    assert "resets a qubit" in with_a_first_gate(
+        tmp_path, emitted(KINGSTON, "adder"), "reset ${0};"
+    )
 
 
 def test_target_text_whose_start_is_not_recorded_is_checked_on_its_sample(tmp_path):

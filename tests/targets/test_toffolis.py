@@ -21,8 +21,7 @@ from qaop_qasm._targets.compilation.toffolis import functions
 from qaop_qasm._targets.compilation.toffolis.logic import Logic, prepared_qubits
 from qaop_qasm._targets.compilation.toffolis.relative_phases import AT_ZERO
 from qaop_qasm._targets.registry import open_target
-from qaop_qasm._verify import integers
-from qaop_qasm._verify.action import _final_states
+from qaop_qasm._verify import action, integers
 from qaop_qasm._verify.check import check_program
 from tests.support.arithmetic import iris
 from tests.support.gate_actions import isometry, same_but_for_phase
@@ -190,6 +189,7 @@ def test_a_program_starts_on_the_qubits_that_it_is_given(rest):
 def test_a_full_size_gate_is_lowered_exactly_on_many_inputs(name, monkeypatch):
     monkeypatch.setattr(integers, "_MOST_INPUTS", 64)
     monkeypatch.setattr(integers, "_MOST_CORNERS", 16)
+    monkeypatch.setattr(action, "needs_local_bases", lambda *_: False)
     program = module_named(name).program(iris(), CircuitOptions(form="paper"))
     source, model = program.source, module_named(name).model(iris(), program.parameters).integers
     qubits = tuple(source.qubits)
@@ -211,7 +211,9 @@ def test_a_full_size_gate_is_lowered_exactly_on_many_inputs(name, monkeypatch):
     starts = [program.layout[role] for role in model.inputs]
     ends = [[logic.ends[qubit] for qubit in program.layout[role]] for role in program.layout]
     amplitudes = []
-    for case, state in zip(inputs, _final_states(lowered, starts, values, ends), strict=True):
+    for case, state in zip(
+        inputs, action._final_states(lowered, starts, values, ends), strict=True
+    ):
         expected = {**case, **model.function(case)}
         amplitudes.append(state.get(tuple(expected.get(role, 0) for role in program.layout), 0))
     assert same_but_for_phase(np.array(amplitudes), np.ones(len(inputs)))
