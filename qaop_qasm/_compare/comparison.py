@@ -12,6 +12,7 @@ from qaop_qasm._base.options import CircuitOptions, ProblemOptions
 from qaop_qasm._circuits.registry import MODULES
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.resources import Resources
+from qaop_qasm._run.analysis.criteria import CheckName
 from qaop_qasm._run.analysis.interval import LEVEL, Interval
 from qaop_qasm._run.folder.results import ResultState
 from qaop_qasm.protocol import Cost, Device, Kind
@@ -19,13 +20,28 @@ from qaop_qasm.protocol import Cost, Device, Kind
 Matrix = tuple[tuple[float, ...], ...]
 Outcome = Literal["better", "worse", "undecided", "unmeasured"]
 FindingOutcome = Literal["demonstrated", "not demonstrated", "undecided", "unmeasured"]
+CheckOutcome = Literal["passed", "failed", "open"]
+
+
+class Check(Record):
+    """One of the finding's four claims. It is ``open`` until the counts show it true or false."""
+
+    name: CheckName
+    outcome: CheckOutcome
+    text: str
 
 
 class Finding(Record):
-    """Whether the target did the iteration: it made the step, and the state is right."""
+    """Whether the target did the iteration: ``step`` and ``coherence`` pass, and no check fails.
+
+    Attributes:
+        round: With feedback, the round that decided it, whose ``checks`` these are.
+    """
 
     outcome: FindingOutcome
     text: str
+    checks: tuple[Check, ...] = ()
+    round: int | None = None
 
 
 class Verdict(Record):
@@ -115,6 +131,7 @@ class Iterate(Record):
     do_nothing_fidelity: float
     step: Interval | None = None
     finding: Finding | None = None
+    lowers_objective: bool | None = None
 
 
 class Recovery(Record):
@@ -225,7 +242,7 @@ class Result(Record):
         twin_of: The target for which this simulator was added.
         iteration: How many iterations the classical A that it is compared with has had.
         finding: Only the whole iteration has one.
-        step: The move of β² as a share of the ideal one: ``uncontrolled_step`` less
+        step: The change of β² as a share of the predicted one: ``uncontrolled_step`` less
             ``control_step``, or the former alone in a run that has no control circuit.
         schmidt_number: The least that the low end of the raw state fidelity certifies.
         circuits: Those that measure the state. ``shots`` counts what has been fetched of them.
@@ -238,6 +255,7 @@ class Result(Record):
         placements: With ``--placements`` or ``--qubits``. Where there are several, the other
             figures are from the held-out shots of those that are kept, ``accepted_shots`` counts a
             shot once for each of them, and ``circuit`` is that of the best.
+        lowers_objective: Whether ``classical_objective`` is under that of the start, which is PCA.
         beta: The last of ``steps``, beside ``classical_beta``.
     """
 
@@ -279,6 +297,7 @@ class Result(Record):
     beta: tuple[Interval, ...] | None = None
     classical_beta: tuple[float, ...] | None = None
     classical_objective: float | None = None
+    lowers_objective: bool | None = None
     steps: tuple[Iterate, ...] = Field(default=(), repr=False)
     recovery: Recovery | None = Field(default=None, repr=False)
     label_scores: LabelScores | None = None

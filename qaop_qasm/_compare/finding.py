@@ -1,56 +1,46 @@
-"""Did the target do the iteration? It did if it made the step, and its state is right."""
+"""Did the target do the iteration? It did if the step and coherence checks pass, and none fails."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import get_args
 
 from qaop_qasm._circuits.forms.answer import Answer
+from qaop_qasm._compare.checks import (
+    JudgedCheck,
+    acceptance_check,
+    coherence_check,
+    directions_check,
+    step_check,
+    unmeasured,
+)
 from qaop_qasm._compare.comparison import Finding, FindingOutcome
 from qaop_qasm._compare.state import IterationState
-from qaop_qasm._compare.verdict import shots_to_decide
-from qaop_qasm._run.analysis.coherence import estimate_coherence
-from qaop_qasm._run.analysis.criteria import Criterion, state_criteria, step_criteria
-from qaop_qasm._run.analysis.distances import estimate_distances
-from qaop_qasm._run.analysis.interval import Interval
-from qaop_qasm._run.analysis.step import MeasuredStep, has_finding, measure_step
-from qaop_qasm._run.analysis.witness import (
-    ROUNDING,
-    fidelity_to_pass,
-    is_witness,
-    schmidt_bounds,
-    schmidt_number,
-)
+from qaop_qasm._run.analysis.criteria import CheckName
+from qaop_qasm._run.analysis.step import MeasuredStep, measure_step
+from qaop_qasm._run.analysis.witness import schmidt_number
 from qaop_qasm._run.data.counts import UnavailableError
 
-# A finding is that of whichever of its tests comes first here.
-_PRECEDENCE: tuple[FindingOutcome, ...] = (
+_WEAKEST_FIRST: tuple[FindingOutcome, ...] = (
     "not demonstrated",
     "unmeasured",
     "undecided",
     "demonstrated",
 )
+_MUST_PASS: tuple[CheckName, ...] = ("step", "coherence")
+_NO_STEP = (
+    "The iteration leaves the weights β² as they are, so there is no step to make: that takes "
+    "k ≥ 2, λ2 > 0 and unequal eigenvalues."
+)
 _NO_CONTROL = (
-    "This run has no control circuit, so the step includes whatever tie between flag and "
-    "component the device's errors made."
+    "This run has no control circuit, so the step includes any change of the weights that the "
+    "device's errors made."
 )
 _ORIGINS = {"hardware": "", "imported": " in imported counts"}
 _CONTROL_AT_RISK = (
     "The service compiled these circuits, so the control may have run with fewer gates than the "
     "program."
 )
-_NO_STEP_SHOWN = (
-    "This form shows no step, so its finding rests on beating the unchanged start. An exact "
-    "quantum PCA with no iteration would score {:.4f}."
-)
-
-
-class _Test(NamedTuple):
-    """``words`` is a clause, or a sentence if unmeasured. ``shots`` would decide an open one."""
-
-    outcome: FindingOutcome
-    words: str
-    shots: int | None = None
 
 
 @dataclass(frozen=True)
@@ -84,108 +74,54 @@ class Evidence:
 
     @cached_property
     def finding(self) -> Finding:
-        if not has_finding(self.own):
-            return Finding(
-                outcome="unmeasured",
-                text="Unmeasured. The iteration leaves this input unchanged, so there is no step "
-                "to make: that takes k ≥ 2, λ2 > 0 and unequal eigenvalues.",
-            )
-        tests = [*([self._step_test()] if self._step else []), self._state_test()]
-        outcome = min((test.outcome for test in tests), key=_PRECEDENCE.index)
-        measured = [test for test in tests if test.outcome != "unmeasured"]
-        origin = _ORIGINS.get(self.state.result.kind, " in simulation")
-        lead = outcome.capitalize() + ("" if outcome == "unmeasured" else origin)
-        clauses = "; ".join(test.words for test in measured)
-        sentences = [f"{lead}: {clauses}." if clauses else f"{lead}."]
-        sentences += dict.fromkeys(test.words for test in tests if test not in measured)
-        if outcome == "demonstrated" and not self.own.shows_beta:
-            sentences.append(_NO_STEP_SHOWN.format(self.own.problem.do_nothing_fidelity))
-        if outcome == "undecided":
-            sentences.append(_advice([t.shots for t in tests if t.outcome == "undecided"]))
-        return Finding(outcome=outcome, text=" ".join(sentences))
+        if self.own.ideal_move is None:
+            checks = tuple(unmeasured(name, _NO_STEP).check for name in get_args(CheckName))
+            return Finding(outcome="unmeasured", text=f"Unmeasured. {_NO_STEP}", checks=checks)
+        state = self.state
+        if self.step:
+            step = step_check(self.step, state.result.counts.plain.shots)
+        else:
+            step = unmeasured("step", self._step)
+        judged = [step, acceptance_check(state), directions_check(state), coherence_check(state)]
+        outcome, sentences = _conclusion(judged)
+        origin = _ORIGINS.get(state.result.kind, " in simulation")
+        lead = f"{outcome.capitalize()}{'' if outcome == 'unmeasured' else origin}."
+        return Finding(
+            outcome=outcome,
+            text=" ".join(dict.fromkeys([lead, *sentences])),
+            checks=tuple(each.check for each in judged),
+        )
 
     @cached_property
-    def _step(self) -> MeasuredStep | UnavailableError | None:
-        move, result = self.own.ideal_move, self.state.result
+    def _step(self) -> MeasuredStep | UnavailableError:
+        if self.own.ideal_move is None:
+            return UnavailableError(_NO_STEP)
         try:
-            return None if move is None else measure_step(result.counts, result.bits, move)
+            return measure_step(self.state.result.counts, self.state.result.bits, self.own)
         except UnavailableError as reason:
             return reason
 
-    def _step_test(self) -> _Test:
-        if self.step is None:
-            return _Test("unmeasured", str(self._step))
-        net, (length, distance) = self.step.net, step_criteria(self.step.estimate)
-        control = "net of a control circuit" if self.step.control else "with no control circuit"
-        words = f"post-selection moved β² by {net:z.2f} of the ideal step, {control}"
-        if length.fails:
-            return _Test("not demonstrated", f"{words}, which is under half")
-        if distance.fails:
-            away = f"{distance.estimate.value:.2f} of a step away from the ideal β²"
-            return _Test("not demonstrated", f"{words}, but ended {away}")
-        if not length.is_open:
-            return _Test("demonstrated", words)
-        shots = self._deciding(length.clearance.value, net.high - net.value)
-        return _Test("undecided", f"{words}, which may be under half", shots)
 
-    def _state_test(self) -> _Test:
-        state, answer = self.state, self.state.answer
-        line = fidelity_to_pass(answer)
-        bound = f"the {line:.3f} " + (
-            "that a state without entanglement can reach"
-            if is_witness(answer)
-            else "of doing nothing"
-        )
-        try:
-            fidelity = state.fidelity
-        except UnavailableError as reason:
-            if (most := self._hellinger()) and most.high < line - ROUNDING:
-                words = f"the state fidelity is at most {most.high:.3f}, which is under {bound}"
-                return _Test("not demonstrated", words)
-            return _Test("unmeasured", str(reason))
-        estimate = fidelity.estimate
-        # Few shots can overshoot 1, and a device must not be quoted as perfect for that.
-        overshot = estimate.value >= 1 and state.result.kind != "ideal simulator"
-        figure = f"at least {estimate.low:.3f}" if overshot else f"{estimate:z.3f}"
-        words = f"the raw state fidelity, {figure},"
-        acceptances = state.acceptance, state.ideal_acceptance
-        criteria = list(state_criteria(answer, estimate, *acceptances, self._coherence))
-        if failed := next((each for each in criteria if each.fails), None):
-            return _Test("not demonstrated", f"{words} {_failure(failed, bound)}")
-        if any(each.is_open for each in criteria):
-            shots = self._deciding(estimate.value - line, fidelity.margin, fidelity.draw_margin)
-            return _Test("undecided", f"{words} may be under {bound}", shots)
-        if estimate.low > schmidt_bounds(answer)[0] + ROUNDING:
-            bound += f", and certifies a Schmidt number of at least {self.schmidt_number}"
-        return _Test("demonstrated", f"{words} is above {bound}")
-
-    def _coherence(self) -> Interval:
-        state, result = self.state, self.state.result
-        return estimate_coherence(state.scores, result.counts.settings, state.complete, result.bits)
-
-    def _hellinger(self) -> Interval | None:
-        """It bounds the state fidelity from above."""
-        try:
-            counts = self.state.plain.accepted
-        except UnavailableError:
-            return None
-        return estimate_distances(self.state.answer.state**2, counts).hellinger
-
-    def _deciding(self, gap: float, margin: float, draw_margin: float = 0.0) -> int | None:
-        return shots_to_decide(gap, margin, draw_margin, self.state.result.counts.plain.shots)
+def _conclusion(judged: Sequence[JudgedCheck]) -> tuple[FindingOutcome, list[str]]:
+    if failed := [each.check for each in judged if each.check.outcome == "failed"]:
+        return "not demonstrated", [f"The {each.name} check failed. {each.text}" for each in failed]
+    needed = [each for each in judged if each.check.name in _MUST_PASS]
+    sentences = [each.check.text for each in needed]
+    if not all(each.criteria for each in needed):
+        return "unmeasured", sentences
+    if all(each.check.outcome == "passed" for each in needed):
+        return "demonstrated", sentences
+    return "undecided", [*sentences, _advice(judged)]
 
 
-def _failure(criterion: Criterion, bound: str) -> str:
-    """The end of a clause on the state fidelity."""
-    return {
-        "fidelity": f"is under {bound}",
-        "acceptance": "is mostly of shots accepted by an error",
-        "coherence": f"is of a state with {criterion.estimate:z.2f} of the coherence between "
-        "components, which is under half",
-    }[criterion.name]
-
-
-def _advice(needed: list[int | None]) -> str:
+def _advice(judged: Sequence[JudgedCheck]) -> str:
+    """More shots are advised only where they would probably lead to ``demonstrated``."""
+    still_open = [each for each in judged if each.check.outcome == "open"]
+    # Few shots scatter the columns, so a wide angle that is not significant says little.
+    failing = [e.check for e in still_open if e.is_likely_to_fail and e.check.name != "directions"]
+    if failing:
+        return f"As measured, the {failing[0].name} check would fail, so more shots may not help."
+    needed = [each.shots for each in still_open if each.check.name in _MUST_PASS]
     if None in needed:
         return "It is so close that more shots are unlikely to settle it."
     return f"About {max(filter(None, needed)):,} shots a circuit would settle it."
@@ -196,8 +132,9 @@ def of_all_rounds(findings: list[Finding]) -> Finding:
     if len(findings) == 1:
         return findings[0]
     number, weakest = min(
-        reversed(list(enumerate(findings, 1))), key=lambda pair: _PRECEDENCE.index(pair[1].outcome)
+        reversed(list(enumerate(findings, 1))),
+        key=lambda pair: _WEAKEST_FIRST.index(pair[1].outcome),
     )
     shown = sum(finding.outcome == "demonstrated" for finding in findings)
     place = f"That is round {number}; {shown} of {len(findings)} rounds are demonstrated."
-    return Finding(outcome=weakest.outcome, text=f"{weakest.text} {place}")
+    return weakest.model_copy(update={"text": f"{weakest.text} {place}", "round": number})

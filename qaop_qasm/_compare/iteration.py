@@ -12,10 +12,11 @@ from qaop_qasm._compare.draft import ResultDraft
 from qaop_qasm._compare.error_multiple import error_multiple
 from qaop_qasm._compare.finding import Evidence, of_all_rounds
 from qaop_qasm._compare.labels import LabelTask
-from qaop_qasm._compare.projection import judge_projection, recover_projection, recovered_iterate
+from qaop_qasm._compare.projection import judge_projection, recovered_iterate
 from qaop_qasm._compare.state import IterationState
 from qaop_qasm._compare.verdict import against_do_nothing, without_state_fidelity
 from qaop_qasm._problem.problem import encoded_state
+from qaop_qasm._problem.stopping import is_lowered
 from qaop_qasm._run.analysis.distances import hellinger_fidelity
 from qaop_qasm._run.data.counts import UnavailableError
 from qaop_qasm._run.folder.results import StoredRun, TargetResult
@@ -33,6 +34,7 @@ def assess_iteration(
         do_nothing_fidelity=baseline,
         classical_beta=problem.beta.tolist(),
         classical_objective=problem.objective[-1],
+        lowers_objective=is_lowered(problem.objective),
         ideal_acceptance=state.ideal_acceptance,
         accepted_shots=state.accepted_shots,
         acceptance=state.acceptance,
@@ -71,7 +73,7 @@ def assess_iteration(
     with draft.attempt():
         add_budget(draft, state, run)
     with draft.attempt():
-        _add_recovery(draft, state, task)
+        _add_recovery(draft, evidence[-1], task)
     return draft
 
 
@@ -140,27 +142,32 @@ def _add_distribution(draft: ResultDraft, state: IterationState) -> None:
 
 
 def _add_steps(draft: ResultDraft, rounds: Sequence[Evidence]) -> None:
-    def iterate(evidence: Evidence) -> Iterate:
-        step = evidence.step.net if evidence.step else None
-        return evidence.state.iterate().model_copy(
-            update={"step": step, "finding": evidence.finding}
-        )
-
     steps = []
     for evidence in rounds[:-1]:
         with suppress(UnavailableError):
-            steps.append(iterate(evidence))
+            steps.append(_with_finding(evidence.state.iterate(), evidence))
     with draft.attempt():
-        steps.append(iterate(rounds[-1]))
+        steps.append(_with_finding(rounds[-1].state.iterate(), rounds[-1]))
         draft.add(beta=steps[-1].beta)
     draft.add(steps=steps)
 
 
-def _add_recovery(draft: ResultDraft, state: IterationState, task: LabelTask | None) -> None:
-    measured, repeats = recover_projection(state)
+def _with_finding(iterate: Iterate, evidence: Evidence) -> Iterate:
+    return iterate.model_copy(
+        update={
+            "step": evidence.step.net if evidence.step else None,
+            "finding": evidence.finding,
+            "lowers_objective": is_lowered(evidence.state.problem.objective),
+        }
+    )
+
+
+def _add_recovery(draft: ResultDraft, evidence: Evidence, task: LabelTask | None) -> None:
+    state = evidence.state
+    measured, repeats = state.recovered
     draft.add(recovery=judge_projection(state.problem, measured, repeats))
     if not state.answer.shows_beta:
-        last = recovered_iterate(state, measured, repeats)
+        last = _with_finding(recovered_iterate(state, measured, repeats), evidence)
         draft.add(beta=last.beta, steps=[last])
     if task:
         draft.add(label_scores=task.scores(state.problem.projection, measured, repeats))

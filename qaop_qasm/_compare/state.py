@@ -6,11 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from qaop_qasm._base.arrays import Floats
 from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._compare.comparison import Iterate, Mitigated, References
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._run.analysis.beta import component_counts, estimate_beta, estimate_objective
-from qaop_qasm._run.analysis.criteria import acceptance_criterion
+from qaop_qasm._run.analysis.criteria import Criterion, acceptance_criteria
+from qaop_qasm._run.analysis.directions import recover_projection
 from qaop_qasm._run.analysis.distances import corrected_hellinger
 from qaop_qasm._run.analysis.expected import ENDLESS_SHOTS
 from qaop_qasm._run.analysis.fidelity import (
@@ -51,6 +53,16 @@ class MeasuredState:
         """Among the shots that pass any checks of the readout."""
         shots = self.result.counts.passing_shots
         return proportion(self.accepted_shots, shots) if shots else None
+
+    @property
+    def ideal_acceptance(self) -> float | None:
+        return self.result.prediction.acceptance if self.result.prediction else None
+
+    @property
+    def acceptance_criteria(self) -> list[Criterion]:
+        """Empty where the measured or the ideal acceptance is not known."""
+        measured, ideal = self.acceptance, self.ideal_acceptance
+        return [*acceptance_criteria(measured, ideal)] if measured and ideal is not None else []
 
     @cached_property
     def plain(self) -> Tally:
@@ -149,8 +161,8 @@ class MeasuredState:
         else:
             lead = f"None of the {shots:,} shots was accepted"
         remedy = "Run again with more --shots."
-        if prediction and not accepted and prediction.acceptance * shots >= MIN_ACCEPTED:
-            expected = prediction.acceptance * shots
+        expected = prediction.acceptance * self.result.counts.passing_shots if prediction else 0
+        if any(each.name == "too few" and each.fails for each in self.acceptance_criteria):
             remedy = f"About {expected:,.0f} should have been: check the program and the device."
         elif accepted:
             enough = int(np.ceil(3 * MIN_ACCEPTED * shots / accepted))
@@ -177,13 +189,13 @@ class IterationState(MeasuredState):
         return self.answer.do_nothing_fidelity
 
     @property
-    def ideal_acceptance(self) -> float | None:
-        return self.result.prediction.acceptance if self.result.prediction else None
-
-    @property
     def is_mostly_errors(self) -> bool:
-        measured, ideal = self.acceptance, self.ideal_acceptance
-        return bool(measured and ideal is not None and acceptance_criterion(measured, ideal).fails)
+        return any(each.name == "too many" and each.fails for each in self.acceptance_criteria)
+
+    @cached_property
+    def recovered(self) -> tuple[Floats, Floats]:
+        """A, and the same from resampled counts."""
+        return recover_projection(self.answer, self.result.counts.settings, self.complete)
 
     def iterate(self) -> Iterate:
         """β and its objective from the component register, with any state fidelity."""

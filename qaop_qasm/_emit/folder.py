@@ -48,8 +48,10 @@ def write_emission(emission: ProgramSet, folder: Path) -> Manifest:
     entries = {name: _entry(emission, name, files) for name in emission.programs}
     target = _compiled_for(emission, files)
     needs_latest = emission.flat or any(map(is_new_in_format_3, emission.programs.values()))
+    # An earlier release would take a stored control for a level one, and double the step.
+    is_mirrored = any(entry.control and "control" in entry.parameters for entry in entries.values())
     manifest = Manifest(
-        format=LATEST_FORMAT if needs_latest else FOLDER_FORMAT,
+        format=LATEST_FORMAT if needs_latest or is_mirrored else FOLDER_FORMAT,
         versions=library_versions("numpy", "qiskit"),
         options=emission.options,
         target=target,
@@ -90,11 +92,13 @@ def read_emission(folder: Path) -> ProgramSet:
         listed = entry.compiled or entry
         text = as_compiled(program(name, listed), target(stored))
         text = replace(text, input_layout=listed.input_layout or {})
-        if entry.control and entry.control not in edited:
-            text = replace(text, control=read_text(folder / entry.control))
-        _check_same_manifest(folder, manifest)
         # No ideal twin runs this text, so an edit's loss would otherwise be blamed on noise.
         is_edited = listed.file in edited
+        # A control that moves the weights would still earn half a step beside an edited program.
+        is_outdated = is_edited and text.control_move is not None
+        if entry.control and entry.control not in edited and not is_outdated:
+            text = replace(text, control=read_text(folder / entry.control))
+        _check_same_manifest(folder, manifest)
         return replace(text, prediction=None) if is_edited else text
 
     entries, stored = manifest.programs, manifest.target

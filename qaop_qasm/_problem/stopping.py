@@ -39,6 +39,19 @@ def overshooting(sigma_squared: Floats, lambda2: float) -> str:
     return f"{lead} Use a smaller --lambda2."
 
 
+def is_lowered(objective: Sequence[float] | Floats) -> bool:
+    """Whether the last objective is under the start's, by more than rounding."""
+    return bool(objective[-1] < objective[0] * (1 - _ROUNDING))
+
+
+def not_lowered(objective: Sequence[float] | Floats) -> str:
+    """A sentence unless ``is_lowered``."""
+    if is_lowered(objective):
+        return ""
+    level = f"Classically, iterating does not lower the objective here: it is {objective[-1]:.5g}."
+    return worsening(objective) or level
+
+
 def worsening(objective: Sequence[float] | Floats) -> str:
     """A sentence if the last objective is above the start's, and otherwise nothing."""
     first, last = objective[0], objective[-1]

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from qaop_qasm._compare.comparison import ComparisonRecord, Result
-from qaop_qasm._problem.stopping import worsening
+from qaop_qasm._problem.stopping import not_lowered
 
 
 def headline(comparison: ComparisonRecord) -> str:
@@ -39,7 +39,12 @@ def headline(comparison: ComparisonRecord) -> str:
 
 def caveat(comparison: ComparisonRecord) -> str:
     """A step can be well made and still lead uphill. Empty if it does not."""
-    return worsening(comparison.instance.objective) if comparison.instance else ""
+    if comparison.instance is None:
+        return ""
+    # Runs of feedback may be in different rounds.
+    rounds = sorted({result.iteration for result in comparison.results if result.iteration})
+    sentences = (not_lowered(comparison.instance.objective[: last + 1]) for last in rounds[::-1])
+    return next(filter(None, sentences), "")
 
 
 def _is_unfinished(comparison: ComparisonRecord, results: Sequence[Result]) -> bool:

@@ -13,6 +13,7 @@ from qaop_qasm._base.files import write_atomically
 from qaop_qasm._base.text import csv_text
 from qaop_qasm._compare.comparison import ComparisonRecord, Mitigated, Result
 from qaop_qasm._compare.tables import conclusion, remarks
+from qaop_qasm._run.analysis.criteria import CheckName
 from qaop_qasm._run.analysis.interval import Interval
 
 _OTHER_FORMATS = (".xlsx", ".xls", ".ods", ".json", ".tsv")
@@ -56,6 +57,10 @@ def _record(result: Result) -> Iterator[tuple[str, object]]:
     yield "text", conclusion(result)
     yield "note", " ".join(remarks(result))
     yield from cells_of(result, "module", "success", "do_nothing_success")
+    yield from cells_of(result, "lowers_objective")
+    checks = {each.name: each.outcome for each in result.finding.checks} if result.finding else {}
+    for name in get_args(CheckName):
+        yield f"{name}_check", checks.get(name)
 
 
 def _check_replaceable(path: Path, header: bytes) -> None:

@@ -20,7 +20,7 @@ from qaop_qasm._run.data.counts import SettingCounts
 from qaop_qasm._run.data.tally import tally
 from qaop_qasm._run.design.bases import calibration_settings, state_settings
 from qaop_qasm._run.design.reference import iteration_reference
-from qaop_qasm._run.design.setting import CONTROL
+from qaop_qasm._run.design.setting import CONTROL, ControlSetting
 from qaop_qasm._run.folder.results import StoredRun, TargetResult
 from qaop_qasm.protocol import Device
 
@@ -44,6 +44,8 @@ class KnownDevice:
     bits: dict
     misread: tuple = (0.0, 0.0)
     control: np.ndarray | None = None
+    control_setting: ControlSetting = CONTROL
+    ideal_acceptance: float = 0.6
     _known: dict = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -90,7 +92,7 @@ class KnownDevice:
         """With ``expected``, each outcome gets its mean count, and no luck is involved."""
         rng, circuits = np.random.default_rng([seed, 1]), []
         settings = state_settings(self.reference, seed)
-        settings += [CONTROL] * (self.control is not None) + calibration_settings(self.bits)
+        settings += [*self._controls, *calibration_settings(self.bits)]
         for setting in settings[:1] if counts_only else settings:
             chances = self._distribution(setting)
             counts = rng.multinomial(shots, chances / chances.sum())
@@ -113,7 +115,7 @@ class KnownDevice:
             "layout": self.bits,
             "bits": self.bits,
             "resources": Resources(qubits=self.width, toffolis=0, two_qubit_gates=0, depth=0),
-            "prediction": Prediction(fidelity=1, acceptance=0.6),
+            "prediction": Prediction(fidelity=1, acceptance=self.ideal_acceptance),
             "device": Device(qubits=()),
             "circuits": tuple(circuits),
             "jobs": (),
@@ -127,11 +129,16 @@ class KnownDevice:
         settings = state_settings(self.reference, seed)
         tallies = [
             tally(self._keyed(self._distribution(setting)), self.reference.rule)
-            for setting in settings + [CONTROL] * (self.control is not None)
+            for setting in settings + self._controls
         ]
         control = None if self.control is None else tallies.pop()
         scores = fidelity_scores(self.reference, settings)
-        return ExpectedCounts(answer, self.bits, settings, scores, tallies, control)
+        known = self.ideal_acceptance, self.control_setting
+        return ExpectedCounts(answer, self.bits, settings, scores, tallies, control, *known)
+
+    @property
+    def _controls(self):
+        return [] if self.control is None else [self.control_setting]
 
     def evidence(self, shots, seed, **options):
         """The step and the finding alone, which is far quicker than a whole comparison."""

@@ -4,7 +4,7 @@ Qiskit evolves the density matrix from the text. A fault takes the place of the 
 the flag, in both circuits, as a device's would.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +12,9 @@ from qiskit import qasm3
 from qiskit.quantum_info import DensityMatrix, Kraus, Operator
 
 from qaop_qasm._base.options import CircuitOptions
-from qaop_qasm._circuits.forms.control import control_of
+from qaop_qasm._circuits.forms.control import control_of, planned_control
 from qaop_qasm._emit.emission import emit
+from qaop_qasm._run.design.setting import MirroredSetting
 from tests.support.devices import KnownDevice
 
 ROTATION = "rotate_flag"
@@ -63,6 +64,11 @@ class Faults:
         decay = Kraus([kept, np.kron(LOWER, np.diag((1 - survival) ** 0.5))])
         return self._device(rotation=lambda _: Kraus(self._level).compose(decay))
 
+    def turned_data(self, degrees=27):
+        """Every column of A is turned by that angle, as if the device held other data."""
+        cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+        return self._device(on_feature=[np.array([[cos, -sin], [sin, cos]])])
+
     def named(self):
         """Every fault that must not be demonstrated."""
         return {
@@ -73,6 +79,7 @@ class Faults:
             "component half decays": self.half_decayed_component,
             "biased readout": self.biased_readout,
             "flag mimics the step": self.mimicking_flag,
+            "data turned by 27°": self.turned_data,
         }
 
     @cached_property
@@ -90,7 +97,9 @@ class Faults:
 
     @cached_property
     def _level(self):
-        (step,) = self._circuits[1].get_instructions(ROTATION)
+        """One angle for every eigenvalue, as in the control of earlier releases."""
+        level = control_of(replace(self._program, parameters={}), ROTATION)
+        (step,) = qasm3.loads(level.text).get_instructions(ROTATION)
         return Operator(step.operation)
 
     @cached_property
@@ -102,7 +111,9 @@ class Faults:
         joint = DensityMatrix(before).probabilities([*self._eigenvalue, *component])
         return joint.reshape(2 ** len(component), -1).argmax(axis=1)[: self.problem.k]
 
-    def _device(self, rotation=lambda own: own, on_component=None, misread=(0.0, 0.0)):
+    def _device(
+        self, rotation=lambda own: own, on_component=None, on_feature=None, misread=(0.0, 0.0)
+    ):
         layout, states = self._program.layout, []
         for circuit in self._circuits:
             state = DensityMatrix.from_int(0, (2,) * circuit.num_qubits)
@@ -111,5 +122,10 @@ class Faults:
                 state = state.evolve(rotation(gate) if step.name == ROTATION else gate, [*qubits])
             for qubit in layout["component"] if on_component else ():
                 state = state.evolve(Kraus(on_component), [qubit])
+            if on_feature:
+                state = state.evolve(Kraus(on_feature), layout["feature"][:1])
             states.append(state.data)
-        return KnownDevice(self.problem, states[0], dict(layout), misread, states[1])
+        control = MirroredSetting(name="control", move=planned_control(self._program).move)
+        ideal = self._program.prediction.acceptance
+        own, mirrored = states
+        return KnownDevice(self.problem, own, dict(layout), misread, mirrored, control, ideal)

@@ -7,9 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from qaop_qasm._base.arrays import Floats
+from qaop_qasm._circuits.forms.noiseless import NO_STEP
 from qaop_qasm._problem.problem import Problem, encoded_state
-
-NO_STEP = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +34,15 @@ class Answer:
 
     @property
     def ideal_move(self) -> Floats | None:
-        """d = β⁽ˢ⁾² - β⁽⁰⁾²; None if the counts do not show β, or the iteration makes no step."""
+        """d = β⁽ˢ⁾² - β⁽⁰⁾²; None if the iteration makes no step."""
         before, after = self.problem.betas[[0, -1]] ** 2
-        moves = self.shows_beta and np.linalg.norm(after - before) > NO_STEP
-        return np.asarray(after - before) if moves else None
+        return np.asarray(after - before) if np.linalg.norm(after - before) > NO_STEP else None
+
+    @cached_property
+    def component_states(self) -> Floats:
+        """A row for each j: the unit vector that β_j multiplies in ``state``."""
+        parts = (np.outer(u, u @ self.matrix) for u in self.problem.basis.T)
+        return np.array([encoded_state(part / np.linalg.norm(part)) for part in parts])
 
     def projections(self, measured: Floats) -> Floats:
         """The n×k matrix A, at any scale, that each of a stack of measured ``matrix`` implies."""

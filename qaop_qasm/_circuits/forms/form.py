@@ -6,6 +6,7 @@ from typing import Generic, Literal, NamedTuple, TypeVar
 
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.forms.answer import Answer
+from qaop_qasm._circuits.forms.control import control_of
 from qaop_qasm._circuits.model import Model, Parameters
 from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.program import PortableProgram
@@ -55,7 +56,7 @@ class Form(ABC, Generic[_PlanT]):
         options: The fields of ``CircuitOptions`` that it acts on.
         tailored: Whether its text depends on the device.
         fuses: Whether ``--chain fused`` shortens it.
-        rotation: How the names start of the gates whose angles a control circuit changes.
+        rotation: How the names start of the gates whose angles its control circuit changes.
     """
 
     options: frozenset[str]
@@ -80,6 +81,10 @@ class Form(ABC, Generic[_PlanT]):
     @abstractmethod
     def model(self, problem: Problem, parameters: Parameters) -> Model:
         """What the program with these stored parameters should reach."""
+
+    def control(self, program: PortableProgram) -> PortableProgram | None:
+        """The control circuit, made from the program's text as it stands."""
+        return control_of(program, self.rotation)
 
     def answer(self, problem: Problem) -> Answer:
         return Answer(problem)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from qaop_qasm._base.options import CircuitOptions
-from qaop_qasm._circuits.forms.control import control_of
 from qaop_qasm._circuits.forms.form import Tailoring
 from qaop_qasm._circuits.forms.registry import form_named
 from qaop_qasm._circuits.model import Model, Parameters, state_of
@@ -30,7 +29,7 @@ def control(program: PortableProgram) -> PortableProgram | None:
     """The control circuit of any module's program. Only the iteration can have one."""
     if program.name != "iteration":
         return None
-    return control_of(program, form_named(str(program.parameters.get("form"))).rotation)
+    return form_named(str(program.parameters.get("form"))).control(program)
 
 
 def model(problem: Problem, parameters: Parameters) -> Model:

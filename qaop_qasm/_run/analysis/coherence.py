@@ -25,14 +25,22 @@ def estimate_coherence(
     scores: Scores, settings: Sequence[StateSetting], tallies: Sequence[Tally], bits: Roles
 ) -> Interval:
     """The fidelity's terms with an X or Y on the component: 1 in the answer, and 0 if dephased."""
+    if (scaled := coherence_scores(scores, settings, bits)) is None:
+        return Interval(1.0, 0.0, 2.0)
+    found = estimate_fidelity(scaled, tallies)
+    return Interval.around(found.estimate.value, found.margin)
+
+
+def coherence_scores(
+    scores: Scores, settings: Sequence[StateSetting], bits: Roles
+) -> Scores | None:
+    """None where these settings see no coherence even in the answer."""
     size, component = scores.total.shape[1], -1 << len(bits["feature"])
     turned = np.array([basis_of(each, state_bits(bits)).turned & component for each in settings])
     is_coherent = np.arange(size) & turned[:, None] != 0
     part = walsh(walsh(scores.total) * is_coherent) / size
     in_answer = float((part * scores.ideal).sum())
     if in_answer < _UNSEEN:
-        return Interval(1.0, 0.0, 2.0)
+        return None
     # Both ends of the scale hold for these very settings, so their drawing adds no variance.
-    scaled = replace(scores, total=part / in_answer, draws=np.zeros_like(scores.draws))
-    found = estimate_fidelity(scaled, tallies)
-    return Interval.around(found.estimate.value, found.margin)
+    return replace(scores, total=part / in_answer, draws=np.zeros_like(scores.draws))

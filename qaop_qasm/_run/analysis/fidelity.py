@@ -87,6 +87,12 @@ def estimate_fidelity(
     )
 
 
+def shot_variances(scores: Scores, tallies: Sequence[Tally]) -> Floats:
+    """What each setting's shots add to the variance of the raw fidelity."""
+    tallies = scores.binned(tallies)
+    return _mean_scores(scores.total, tallies, perfect_readout(tallies[0]))[1]
+
+
 def _scatter_of_draws(
     scores: Scores, tallies: Sequence[Tally], readout: Readout
 ) -> tuple[float, float, float]:

@@ -17,7 +17,9 @@ _FIT_STEPS = 40
 _TINY = 1e-12
 
 
-def recover_state(bases: Sequence[Basis], counts: Floats) -> tuple[Floats, Floats]:
+def recover_state(
+    bases: Sequence[Basis], counts: Floats, *, resample: bool = True
+) -> tuple[Floats, Floats]:
     """The state up to its overall sign, and the states that resampled counts give, one a row.
 
     Args:
@@ -32,6 +34,8 @@ def recover_state(bases: Sequence[Basis], counts: Floats) -> tuple[Floats, Float
     # Where few amplitudes are large, no single qubit links them, and the guess can be a trap.
     scattered = np.abs(guess) * rng.choice([-1.0, 1.0], (_STARTS, 1, size))
     state = _best_fit(bases, observed, np.concatenate([guess[None], scattered]))[0]
+    if not resample:
+        return state, np.empty((0, size))
 
     repeats = min(100, max(20, 8192 // size))
     smoothed = (counts + 1 / size) / (shots + 1)

@@ -24,15 +24,13 @@ def schmidt_number(answer: Answer, least_fidelity: float) -> int:
 
 
 def fidelity_to_pass(answer: Answer) -> float:
-    """Above this the state counts as right: it is entangled, or it beats doing nothing.
+    """Above this the state is entangled, or it beats the principal components with no iteration.
 
-    Without a step, only the latter shows that the circuit acted, since its start is entangled too.
+    Those are the unchanged start in every form but qsvt, which finds them itself.
     """
-    if not answer.shows_beta:
-        return answer.do_nothing_fidelity
-    return min(answer.do_nothing_fidelity, float(schmidt_bounds(answer)[0]))
+    return min(answer.problem.do_nothing_fidelity, float(schmidt_bounds(answer)[0]))
 
 
 def is_witness(answer: Answer) -> bool:
-    """Whether ``fidelity_to_pass`` is the bound on entanglement, and not do-nothing."""
-    return fidelity_to_pass(answer) < answer.do_nothing_fidelity
+    """Whether ``fidelity_to_pass`` is the bound on entanglement."""
+    return fidelity_to_pass(answer) < answer.problem.do_nothing_fidelity

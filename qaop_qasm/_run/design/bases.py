@@ -28,9 +28,9 @@ def state_settings(reference: ReferenceState, seed: int) -> list[StateSetting]:
     measured = reference.rule.kept
     if not reference.is_recovered:
         chosen = term_bases(reference.state, seed)
-        return [COUNTS, *(_setting(basis, measured, n, chance) for basis, n, chance in chosen)]
+        return [COUNTS, *(setting_in(basis, measured, n, chance) for basis, n, chance in chosen)]
     fixed = fixed_bases(len(measured))
-    others = [_setting(basis, measured) for basis in fixed[1:]]
+    others = [setting_in(basis, measured) for basis in fixed[1:]]
     return [COUNTS, *others, *_drawn_settings(reference.state.vector, fixed, measured, seed)]
 
 
@@ -76,7 +76,7 @@ def _drawn_settings(
     for basis, draws in Counter(_draw(state, int(mask), fixed, rng) for mask in masks).items():
         squares = walsh(distribution(state, basis)) ** 2
         chance = squares @ shares_left(basis, fixed, size) / (size * weights.sum())
-        settings.append(_setting(basis, measured, draws, float(chance)))
+        settings.append(setting_in(basis, measured, draws, float(chance)))
     return settings
 
 
@@ -98,7 +98,7 @@ def _draw(state: Floats, x_mask: int, fixed: Sequence[Basis], rng: np.random.Gen
     return Basis(turned, in_y)
 
 
-def _setting(
+def setting_in(
     basis: Basis, measured: Sequence[int], draws: int = 0, chance: float = 0
 ) -> StateSetting:
     letters = [basis.letter(qubit) for qubit in range(len(measured))]

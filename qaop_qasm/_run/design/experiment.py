@@ -8,21 +8,41 @@ from typing import NamedTuple
 from pydantic import JsonValue
 
 from qaop_qasm._circuits.forms.answer import Answer
-from qaop_qasm._run.design.bases import calibration_settings, state_settings
-from qaop_qasm._run.design.reference import ReferenceState
-from qaop_qasm._run.design.setting import CONTROL, COUNTS, AnySetting, Setting, StateSetting
+from qaop_qasm._run.design.bases import calibration_settings, setting_in, state_settings
+from qaop_qasm._run.design.reference import ReferenceState, state_bits
+from qaop_qasm._run.design.setting import (
+    CONTROL,
+    COUNTS,
+    AnySetting,
+    ControlSetting,
+    MirroredSetting,
+    Setting,
+    StateSetting,
+)
+from qaop_qasm._run.design.weights import weights_basis
 from qaop_qasm._targets.compilation.compiled import CompiledProgram
 from qaop_qasm._targets.compilation.pairing import same_entanglers
 
 
 class ShotAllocation(NamedTuple):
-    """The shots of the plain program and of its control, and those of each other setting."""
+    """The shots of an experiment's circuits.
 
-    plain: float
+    Attributes:
+        main: Of the program in the control's basis, on which the step mostly rests.
+        other: Of each other setting.
+        control: Of the control, if they differ from ``main``.
+        main_name: The name of the setting that gets ``main``.
+    """
+
+    main: float
     other: float
+    control: float | None = None
+    main_name: str = COUNTS.name
 
     def of(self, setting: AnySetting) -> float:
-        return self.plain if setting.kind in ("counts", "control") else self.other
+        if setting.kind == "control":
+            return self.control or self.main
+        return self.main if setting.name == self.main_name else self.other
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,19 +73,28 @@ class Experiment:
         return state_settings(self.reference, self.seed) if self.reference else [COUNTS]
 
     @cached_property
-    def has_control(self) -> bool:
-        """An edit of the target's text may have left its control with other gates."""
-        compiled = self.compiled
-        if compiled.control is None or self.answer is None or self.answer.ideal_move is None:
-            return False
-        if compiled.circuit is None:
-            return True
-        return same_entanglers(*map(compiled.target.read, (compiled.text, compiled.control)))
+    def control(self) -> ControlSetting | None:
+        """None where there is no step, or an edit has left the control with other gates."""
+        compiled, answer, move = self.compiled, self.answer, self.compiled.control_move
+        if compiled.control is None or answer is None or answer.ideal_move is None:
+            return None
+        if compiled.circuit is not None:
+            both = map(compiled.target.read, (compiled.text, compiled.control))
+            if not same_entanglers(*both, angles=move is None):
+                return None
+        if move is None:
+            return CONTROL
+        if answer.shows_beta:
+            return MirroredSetting(name=CONTROL.name, move=move)
+        if (basis := weights_basis(answer)) is None:
+            return None
+        bases = setting_in(basis, state_bits(compiled.bits)).bases
+        return MirroredSetting(name=CONTROL.name, move=move, bases=bases)
 
     @cached_property
     def settings(self) -> list[AnySetting]:
         """All but calibration. The control follows the plain program, so that they share a job."""
-        control = [CONTROL] if self.has_control else []
+        control = [self.control] if self.control else []
         return [COUNTS, *control, *(basis for basis in self.bases if basis != COUNTS)]
 
     @cached_property

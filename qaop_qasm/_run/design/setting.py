@@ -45,13 +45,29 @@ class StateSetting(Setting):
 
 
 class ControlSetting(Setting):
-    """The program with a rotation that makes no step, in the computational basis."""
+    """The level control: the program with a rotation that makes no step."""
 
     kind: Literal["control"] = "control"
 
     def text(self, compiled: CompiledProgram) -> str:
         assert compiled.control, "only a program that has a control is given this setting"
         return compiled.control
+
+
+class MirroredSetting(ControlSetting):
+    """A control that moves the weights the other way. Read as level, it would double the step.
+
+    Attributes:
+        move: d′, its change of the weights β² when the program's is the ideal one.
+        bases: As in ``StateSetting``. Only a form whose counts do not show β needs any.
+    """
+
+    least_format: ClassVar[int] = 3
+    move: tuple[float, ...]
+    bases: dict[int, Literal["X", "Y"]] = {}
+
+    def text(self, compiled: CompiledProgram) -> str:
+        return compiled.control_measured_in(self.bases)
 
 
 class CalibrationSetting(Setting):
@@ -68,12 +84,15 @@ def _kind(setting: Any) -> str:
     """Format 1 stored no kind: only a calibration had ``ones``."""
     fields = dict(setting) if isinstance(setting, dict | Setting) else {}
     kind = fields.get("kind") or ("basis" if fields.get("ones") is None else "calibration")
+    if kind == "control" and "move" in fields:
+        return "mirrored"
     return "basis" if kind == "counts" else str(kind)
 
 
 AnySetting = Annotated[
     Annotated[StateSetting, Tag("basis")]
     | Annotated[ControlSetting, Tag("control")]
+    | Annotated[MirroredSetting, Tag("mirrored")]
     | Annotated[CalibrationSetting, Tag("calibration")],
     Discriminator(_kind),
 ]

@@ -128,6 +128,8 @@ class NoisyPrediction(Record):
         auto: What ``--shots auto`` would buy instead, with the shots of all circuits together.
         offers: Smaller values of ``--shots``.
         fidelity_by_errors: For hardware, the fidelity at multiples of the calibrated errors.
+        failing_checks: Those of the finding's checks that would fail with unlimited shots.
+        step_margin, fidelity_margin: Half the widths of their 95% intervals.
     """
 
     fidelity: float | None = None
@@ -142,6 +144,9 @@ class NoisyPrediction(Record):
     auto: PricedShots | None = None
     offers: tuple[PricedShots, ...] = ()
     fidelity_by_errors: dict[int, float] = {}
+    failing_checks: tuple[str, ...] = ()
+    step_margin: float | None = None
+    fidelity_margin: float | None = None
     module: ModulePrediction | None = None
 
 

@@ -8,7 +8,7 @@ from pydantic import Field, computed_field
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import Record
 from qaop_qasm._base.progress import working
-from qaop_qasm._run.analysis.criteria import acceptance_criterion
+from qaop_qasm._run.analysis.criteria import acceptance_criteria
 from qaop_qasm._run.analysis.interval import Interval
 from qaop_qasm._run.folder.ledger import Caps, Job, total_cost
 from qaop_qasm._run.folder.records import NoisyPrediction, PricedShots, TargetRecord
@@ -301,13 +301,15 @@ def _warnings(row: TargetEstimate) -> Iterable[tuple[str, str]]:
                 f"the device's calibration its output cannot be told from noise.{price}",
             )
     acceptance, ideal = row.predicted_acceptance, row.ideal_acceptance
-    if acceptance and ideal and acceptance_criterion(Interval.around(acceptance, 0), ideal).fails:
-        yield (
-            "acceptance",
-            f"On {where} the predicted acceptance is {acceptance:.2g} against an ideal "
-            f"{ideal:.2g}, so most accepted shots would get through by an error and show nothing. "
-            "A smaller k, a larger --epsilon or --chain fused may help.",
-        )
+    if acceptance and ideal:
+        _, too_many = acceptance_criteria(Interval.around(acceptance, 0), ideal)
+        if too_many.fails:
+            yield (
+                "acceptance",
+                f"On {where} the predicted acceptance is {acceptance:.2g} against an ideal "
+                f"{ideal:.2g}, so most accepted shots would get through by an error and show "
+                "nothing. A smaller k, a larger --epsilon or --chain fused may help.",
+            )
     if baseline is None:
         return
     if acceptance == 0:
@@ -331,7 +333,13 @@ def _remedy(forecast: NoisyPrediction, fidelity: float) -> str:
         if forecast.auto:
             return f"More shots would help: --shots auto takes {forecast.auto.shots:,} in all."
         return "Only very many shots would settle it. Try --iterations best with --chain fused."
-    if step is not None and fidelity > needed:
+    if fidelity > needed and "acceptance" in forecast.failing_checks:
+        cause = "the predicted acceptance is not within a factor of 2 of the ideal one"
+    elif fidelity > needed and "directions" in forecast.failing_checks:
+        cause = "the recovered columns would be far from the data's principal directions"
+    elif fidelity > needed and step is None:
+        cause = "this form's step takes a control circuit, and this program has none"
+    elif step is not None and fidelity > needed:
         cause = f"the predicted step, {step:.2f}, is too far from the ideal 1"
     else:
         cause = f"the predicted fidelity is {fidelity:.3f}, and must be clearly above {needed:.3f}"

@@ -107,7 +107,8 @@ class ModelledExperiment:
             self._scores,
             [tallies[setting.name] for setting in experiment.bases],
             tallies.get(CONTROL.name),
-            compiled.prediction.acceptance if compiled.prediction else 1.0,
+            compiled.prediction.acceptance if compiled.prediction else None,
+            experiment.control or CONTROL,
         )
 
 

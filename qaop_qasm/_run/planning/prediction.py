@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from statistics import median
 
+from qaop_qasm._run.analysis.criteria import CHECK_OF
 from qaop_qasm._run.analysis.expected import ENDLESS, ExpectedCounts
 from qaop_qasm._run.analysis.interval import Z
 from qaop_qasm._run.analysis.witness import fidelity_to_pass
@@ -52,6 +53,9 @@ def iteration_prediction(
             "chance": calibrated.chances(shots).demonstrated,
             "pessimistic_chance": pessimistic.chances(shots).demonstrated,
             "endless_chance": calibrated.chances(ENDLESS).demonstrated,
+            "failing_checks": _failing_checks(calibrated),
+            "step_margin": None if calibrated.step is None else calibrated.step_margin(shots),
+            "fidelity_margin": calibrated.fidelity_margin(shots),
         }
         with suppress(Exception):  # Advice on other shots must not stop the run that was asked for.
             figures["auto"] = None if is_auto else _auto(modelled, calibrated)
@@ -92,6 +96,11 @@ def _faultless_share(compiled: CompiledProgram) -> float:
     return float((1 - median(errors or [0])) ** compiled.resources.two_qubit_gates)
 
 
+def _failing_checks(expected: ExpectedCounts) -> tuple[str, ...]:
+    criteria = expected.criteria(ENDLESS) if expected.has_finding else ()
+    return tuple(dict.fromkeys(CHECK_OF[each.name] for each in criteria if each.fails))
+
+
 def _auto(modelled: ModelledExperiment, expected: ExpectedCounts) -> PricedShots:
     found = cheapest(modelled)
     chance = expected.chances(found.allocation).demonstrated
@@ -106,7 +115,7 @@ def _fewer_shots(
 ) -> Iterator[PricedShots]:
     """What each smaller number of ``--shots`` would cost and show, for when a cap refuses this."""
     for each in offered(target, circuits):
-        if each >= shots.plain:
+        if each >= shots.main:
             return
         with suppress(Exception):  # A service may sell only some numbers of shots.
             cost = cost_of(target, [replace(circuit, shots=each) for circuit in circuits])

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -31,8 +31,9 @@ class CompiledProgram:
         layout, input_layout: Where each role's qubits are at the end, and at the start.
         circuit: What the text was written from; None where the target takes portable text.
         control: The text of its control circuit, if it has one.
+        control_move: d′, the control's ideal move of the weights; None if it is level.
         checked: For checked readout, each check's classical bit and the bit that it copies.
-        before_checks: If there are checks, the gates that come before their copies.
+        before_checks, control_before_checks: If there are checks, the gates before their copies.
     """
 
     name: str
@@ -44,8 +45,10 @@ class CompiledProgram:
     prediction: Prediction | None
     circuit: QuantumCircuit | None = field(repr=False)
     control: str | None = field(default=None, repr=False)
+    control_move: tuple[float, ...] | None = None
     checked: Mapping[int, int] = field(default_factory=dict)
     before_checks: QuantumCircuit | None = field(default=None, repr=False)
+    control_before_checks: QuantumCircuit | None = field(default=None, repr=False)
 
     @cached_property
     def resources(self) -> Resources:
@@ -74,6 +77,16 @@ class CompiledProgram:
                 getattr(turned, gate)(_final_qubit(readout, bit))
         listed = ", ".join(f"bit {bit} in {basis}" for bit, basis in sorted(bases.items()))
         return f"{header_of(self.text)}// Measured with {listed}.\n{self._text_of(turned, readout)}"
+
+    def control_measured_in(self, bases: Bases) -> str:
+        assert self.control, "only a program that has a control is given its setting"
+        if not bases:
+            return self.control
+        circuit = None if self.circuit is None else self.target.read(self.control)
+        control = replace(
+            self, text=self.control, circuit=circuit, before_checks=self.control_before_checks
+        )
+        return control.measured_in(bases)
 
     def calibration(self, ones: Collection[int]) -> str:
         """A circuit that only sets the given bits' qubits to 1, makes any copies, and reads all."""

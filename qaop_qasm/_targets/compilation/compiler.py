@@ -12,6 +12,7 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import working
 from qaop_qasm._base.version import library_versions
 from qaop_qasm._circuits.forms import iteration
+from qaop_qasm._circuits.forms.control import planned_control
 from qaop_qasm._qasm.program import PortableProgram, Roles
 from qaop_qasm._qasm.render import render
 from qaop_qasm._targets.compilation.compiled import CompiledProgram, header_of
@@ -78,7 +79,9 @@ def compile_best(
     program, control, routing = min(attempts, key=_cost)
     headers = header_of(program.text), header_of(control.text if control else "")
     compiled = _finished(program.name, routing, program.layout, program.bits, headers, target)
-    return program, replace(compiled, prediction=program.prediction)
+    return program, replace(
+        compiled, prediction=program.prediction, control_move=_control_move(program)
+    )
 
 
 def compile_circuit(
@@ -101,8 +104,13 @@ def as_compiled(program: PortableProgram, target: Target) -> CompiledProgram:
         layout=program.layout,
         bits=program.bits,
         prediction=program.prediction,
+        control_move=_control_move(program),
         circuit=None if target.device.portable else target.read(program.text),
     )
+
+
+def _control_move(program: PortableProgram) -> tuple[float, ...] | None:
+    return plan.move if (plan := planned_control(program)) else None
 
 
 def _check_width(name: str, width: int, target: Target) -> None:
@@ -226,6 +234,9 @@ def _finished(
         return body, whole, text
 
     body, whole, text = written(pair.program, headers[0])
+    control_body, control_text = None, None
+    if pair.control is not None:
+        control_body, _, control_text = written(pair.control, headers[1])
     return CompiledProgram(
         name=name,
         target=target,
@@ -235,9 +246,10 @@ def _finished(
         bits=bits,
         prediction=None,
         circuit=whole,
-        control=None if pair.control is None else written(pair.control, headers[1])[2],
+        control=control_text,
         checked=final.checked,
         before_checks=body if final.checked else None,
+        control_before_checks=control_body if final.checked else None,
     )
 
 

@@ -9,7 +9,9 @@ from pydantic import JsonValue
 from qaop_qasm._base.arrays import Floats
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.chain import Call, chained, check_length
+from qaop_qasm._circuits.forms.control import stored_control
 from qaop_qasm._circuits.forms.form import FeatureLine, Form, Tailoring
+from qaop_qasm._circuits.forms.multiplexed.mirror import mirrored_control
 from qaop_qasm._circuits.forms.multiplexed.plan import Plan, make_plan, plan_with
 from qaop_qasm._circuits.forms.multiplexed.rotation import normalisers
 from qaop_qasm._circuits.model import Model, Parameters, state_of
@@ -59,11 +61,19 @@ class MultiplexedForm(Form[Plan]):
         self, problem: Problem, options: CircuitOptions, plan: Plan, tailoring: Tailoring
     ) -> PortableProgram:
         top = top_synthesis(problem, options, tailoring.line, any_angle=tailoring.any_angle)
+        stages = self.stages(problem, options, plan, tailoring, top)
+        dynamic = options.chain == "dynamic"
+        names = [call.gate.name for calls in stages.rounds for call in calls]
+        rotations = [name for name in names if name.startswith(self.rotation)]
         return chained(
             self.template,
-            **self.stages(problem, options, plan, tailoring, top)._asdict(),
-            dynamic=options.chain == "dynamic",
-            parameters={"form": options.form, **plan_parameters(problem, options, plan, top)},
+            **stages._asdict(),
+            dynamic=dynamic,
+            parameters={
+                "form": options.form,
+                **plan_parameters(problem, options, plan, top),
+                **stored_control(mirrored_control(problem, plan, rotations, dynamic=dynamic)),
+            },
             prediction=_predicted(problem, plan, top),
             problem=problem,
             plan=plan,

@@ -14,6 +14,7 @@ from qaop_qasm._base.options import Chain, CircuitOptions
 from qaop_qasm._base.progress import notes
 from qaop_qasm._base.text import fidelity_text
 from qaop_qasm._circuits.forms.multiplexed.rotation import fused_round, single_round
+from qaop_qasm._circuits.forms.noiseless import STEP_ERROR, noiseless_step
 from qaop_qasm._circuits.modules.estimation.grid import Grid, all_equal, tune_grid
 from qaop_qasm._circuits.modules.estimation.leakage import FlagRotation, gains, prediction_from
 from qaop_qasm._problem.problem import Problem
@@ -22,10 +23,9 @@ from qaop_qasm._qasm.program import Prediction
 # With more bits, the searches for a short core no longer beat ordinary routing.
 _SMALL_REGISTER = range(2, 5)
 # Where the iteration changes little, doing nothing meets ε too. So the noiseless move of β² may
-# miss the ideal one only by these shares of it, lengthwise and in all, where a few more bits help.
-_STEP_ERROR, _STEP_MISS = 0.1, 0.25
+# miss the ideal one by STEP_ERROR lengthwise and by this share in all, where a few more bits help.
+_STEP_MISS = 0.25
 _BITS_FOR_THE_STEP = 3
-_NO_STEP = 1e-9
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def make_plan(problem: Problem, options: CircuitOptions, *, any_input: bool = Fa
         notes.warning(
             "The iteration changes so little that this program meets ε without making its step "
             "closely: even with no noise the step is %.2f. Raise --eigenvalue-bits.",
-            _step(problem, stepless)[0],
+            noiseless_step(problem, stepless.accepted)[0],
         )
         return stepless
     if unresolved:
@@ -98,20 +98,11 @@ def make_plan(problem: Problem, options: CircuitOptions, *, any_input: bool = Fa
     return best
 
 
-def _step(problem: Problem, plan: Plan) -> tuple[float, float]:
-    """The noiseless move of β² along the ideal one, and its distance from it, as shares of it."""
-    start, weights = problem.betas[0] ** 2, np.abs(plan.accepted) ** 2
-    ideal, made = problem.beta**2 - start, weights / weights.sum() - start
-    if (length := np.linalg.norm(ideal)) <= _NO_STEP:
-        return 1.0, 0.0
-    return float(made @ ideal / length**2), float(np.linalg.norm(made - ideal) / length)
-
-
 def _makes_the_step(problem: Problem, options: CircuitOptions, plan: Plan) -> bool:
     """Whoever loosens ε asks for a rougher program, so these limits loosen with it."""
     slack = max(1, options.epsilon / CircuitOptions().epsilon)
-    step, miss = _step(problem, plan)
-    return abs(step - 1) <= slack * _STEP_ERROR and miss <= slack * _STEP_MISS
+    step, miss = noiseless_step(problem, plan.accepted)
+    return abs(step - 1) <= slack * STEP_ERROR and miss <= slack * _STEP_MISS
 
 
 def has_small_core(problem: Problem, plan: Plan) -> bool:
@@ -195,12 +186,20 @@ def plan_with(
             single_round(problem, beta, data, projection, rho)
             for beta, projection, rho in zip(problem.betas[:-1], projections, rhos, strict=True)
         ]
+    accepted = accepted_amplitudes(
+        problem, data, rounds, dynamic=chain == "dynamic", rounded=rounded
+    )
+    return Plan(data, tuple(rounds), accepted, prediction_from(accepted, problem.beta), rounded)
+
+
+def accepted_amplitudes(
+    problem: Problem, data: Grid, rounds: Sequence[FlagRotation], *, dynamic: bool, rounded: bool
+) -> Complexes:
+    """Of each component, without noise and before normalising."""
     eigenvalues = problem.sigma_squared
     if rounded:
         eigenvalues = data.values()[data.readings(eigenvalues)]
-    factors = gains(data, eigenvalues, rounds, dynamic=chain == "dynamic")
-    accepted = problem.betas[0] * factors
-    return Plan(data, tuple(rounds), accepted, prediction_from(accepted, problem.beta), rounded)
+    return np.asarray(problem.betas[0] * gains(data, eigenvalues, rounds, dynamic=dynamic))
 
 
 def _given_flags(options: CircuitOptions) -> list[str]:

@@ -10,9 +10,13 @@ import numpy as np
 
 from qaop_qasm._base.arrays import Floats
 from qaop_qasm._base.options import CircuitOptions
+from qaop_qasm._base.progress import notes
 from qaop_qasm._circuits.forms.answer import Answer
+from qaop_qasm._circuits.forms.control import planned_control
 from qaop_qasm._circuits.forms.form import Form, Tailoring
+from qaop_qasm._circuits.forms.noiseless import STEP_ERROR, noiseless_step
 from qaop_qasm._circuits.forms.qsvt.answer import SymmetricAnswer
+from qaop_qasm._circuits.forms.qsvt.control import control_polynomial, with_control_phases
 from qaop_qasm._circuits.forms.qsvt.plan import PolynomialPlan, plan_polynomial
 from qaop_qasm._circuits.forms.qsvt.polynomial import values
 from qaop_qasm._circuits.forms.qsvt.program import transformation
@@ -31,7 +35,18 @@ class QsvtForm(Form[PolynomialPlan]):
 
     def plan(self, problem: Problem, options: CircuitOptions) -> PolynomialPlan:
         check_size(problem.n)
-        return plan_polynomial(problem.spectrum, problem.n, problem.options, options)
+        plan = plan_polynomial(problem.spectrum, problem.n, problem.options, options)
+        step, _ = noiseless_step(problem, values(plan.coefficients, problem.sigma_squared))
+        if abs(step - 1) > STEP_ERROR:
+            notes.warning(
+                "This program meets ε without making the iteration's step closely: even with no "
+                "noise the step is %.2f. %s",
+                step,
+                "Give a --gap whose upper edge is nearer the k-th eigenvalue, or leave it out."
+                if plan.promised
+                else "Lower --epsilon, or raise --lambda2.",
+            )
+        return plan
 
     def program(
         self, problem: Problem, options: CircuitOptions, plan: PolynomialPlan, tailoring: Tailoring
@@ -43,9 +58,14 @@ class QsvtForm(Form[PolynomialPlan]):
             gram_matrix(problem),
             plan,
             Prediction(fidelity=min(1.0, fidelity), acceptance=acceptance),
+            control_polynomial(problem, _spectrum(problem), plan),
             problem=problem,
             baseline=problem.beta.sum() ** 2 / problem.n,
         )
+
+    def control(self, program: PortableProgram) -> PortableProgram | None:
+        plan = planned_control(program)
+        return with_control_phases(program, plan) if plan else None
 
     def model(self, problem: Problem, parameters: Parameters) -> Model:
         amplitudes = _amplitudes(problem, parameters["coefficients"])
@@ -62,5 +82,8 @@ class QsvtForm(Form[PolynomialPlan]):
 
 def _amplitudes(problem: Problem, coefficients: Sequence[float]) -> Floats:
     """The accepted amplitude of each of the n states |u_j⟩|u_j⟩."""
-    spectrum = np.pad(problem.spectrum, (0, problem.n - len(problem.spectrum)))
-    return np.asarray(values(coefficients, spectrum) / np.sqrt(problem.n))
+    return np.asarray(values(coefficients, _spectrum(problem)) / np.sqrt(problem.n))
+
+
+def _spectrum(problem: Problem) -> Floats:
+    return np.pad(problem.spectrum, (0, problem.n - len(problem.spectrum)))

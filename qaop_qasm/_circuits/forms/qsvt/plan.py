@@ -11,14 +11,20 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.limits import MAX_QSVT_DEGREE
 from qaop_qasm._base.options import CircuitOptions, ProblemOptions
 from qaop_qasm._base.progress import working
-from qaop_qasm._circuits.forms.qsvt.polynomial import least_polynomial
-from qaop_qasm._circuits.forms.qsvt.specification import Specification
+from qaop_qasm._circuits.forms.qsvt.polynomial import least_polynomial, values
+from qaop_qasm._circuits.forms.qsvt.specification import Specification, step_band
 from qaop_qasm._problem.recurrence import iterate, multiplier
 
 _EDGE_DIGITS = 4
 _ROUNDING = 1e-12
 # Past this the gate's own error, about 1e-11 in each entry, would begin to count.
 _LEAST_EPSILON = 1e-12
+# No run could measure a smaller change of β.
+_LEAST_CHANGE = 1e-4
+# The step may double the number of powers of G, and add this many more.
+_POWERS_FOR_THE_STEP = 8
+# The first leaves room under 0.1 for the rounding of the gap's edge. The others are used if free.
+_STEP_ERROR, _CLOSER_STEP_ERRORS = 0.08, (0.02, 0.06)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +69,7 @@ def plan_polynomial(
             f"{below:.6g} and {above:.6g}. {_way_out_of_a_broken_gap(spectrum, spec)}"
         )
     with working("Planning the polynomial"):
-        coefficients = least_polynomial(spec) if low < high else None
+        coefficients = _polynomial(spec) if low < high else None
     if coefficients is None:
         own = _reachable(spectrum, spec, [k]) if options.gap else None
         remedies = ["a wider --gap"] if own else []
@@ -75,6 +81,22 @@ def plan_polynomial(
             f"Use {' or '.join(remedies or ['another -k'])}, a larger --epsilon or another --form."
         )
     return PolynomialPlan(spec=spec, coefficients=coefficients, promised=bool(options.gap))
+
+
+def _polynomial(spec: Specification) -> tuple[float, ...] | None:
+    """The least that meets ε and makes the step, or ε alone if the step would cost too much."""
+    plain = least_polynomial(spec)
+    if plain is None or spec.change < _LEAST_CHANGE:
+        return plain
+    powers, loose = len(plain) - 1, replace(spec, step_error=_STEP_ERROR)
+    band = step_band(loose, powers)
+    if (np.abs(values(plain, band.points) - band.centre) <= band.half_width).all():
+        return plain
+    stepping = least_polynomial(loose)
+    if stepping is None or len(stepping) - 1 > 2 * powers + _POWERS_FOR_THE_STEP:
+        return plain
+    closer = (least_polynomial(replace(spec, step_error=each)) for each in _CLOSER_STEP_ERRORS)
+    return next((each for each in closer if each and len(each) == len(stepping)), stepping)
 
 
 def _beside_the_gap(spectrum: Floats, k: int) -> tuple[float, float]:

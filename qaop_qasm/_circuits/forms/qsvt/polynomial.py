@@ -28,7 +28,7 @@ _SETTLED = 1e-3
 _MOST_EXCHANGES = 12
 _FIRST_STRIDE = 24
 # The phases are found in a time that grows as |p| nears 1.
-_PEAK = 0.998
+PEAK = 0.998
 # A degree that misses its bands by more than this is not saved by another share of ε.
 _NEAR_MISS = 1.4
 # The estimate of the degree is never too high by this factor.
@@ -85,7 +85,7 @@ def _widening(spec: Specification, share: float, powers: int) -> float:
 
 
 def _flattest(spec: Specification, share: float, powers: int) -> Floats | None:
-    """Within the bands, the polynomial with the lowest peak, scaled up to ``_PEAK``."""
+    """Within the bands, the polynomial with the lowest peak, scaled up to ``PEAK``."""
     narrowed = [
         band._replace(half_width=_USED * band.half_width) for band in bands(spec, share, powers)
     ]
@@ -94,7 +94,7 @@ def _flattest(spec: Specification, share: float, powers: int) -> Floats | None:
     solved = _minimax(powers, fixed=narrowed, scalable=[peak])
     if solved is None:
         return None
-    return np.asarray(solved[0] * _PEAK / np.abs(values(solved[0].tolist(), everywhere)).max())
+    return np.asarray(solved[0] * PEAK / np.abs(values(solved[0].tolist(), everywhere)).max())
 
 
 def _minimax(

@@ -3,6 +3,7 @@
 from typing import Any
 
 from qaop_qasm._base.arrays import Floats, qubits_for
+from qaop_qasm._circuits.forms.control import ControlPlan, stored_control
 from qaop_qasm._circuits.forms.qsvt.phases import phases_of
 from qaop_qasm._circuits.forms.qsvt.plan import PolynomialPlan
 from qaop_qasm._circuits.modules.qsvt import block_encoding, projector_phase
@@ -17,7 +18,11 @@ _ROLES = {
 
 
 def transformation(
-    matrix: Floats, plan: PolynomialPlan, prediction: Prediction, **header: Any
+    matrix: Floats,
+    plan: PolynomialPlan,
+    prediction: Prediction,
+    control: ControlPlan | None,
+    **header: Any,
 ) -> PortableProgram:
     """Σ |f⟩|f⟩ → Σ p(G)|f⟩|f⟩, from G's entries and the polynomial. The rest is for comments."""
     width = qubits_for(len(matrix))
@@ -35,6 +40,7 @@ def transformation(
             "gap": [plan.spec.low, plan.spec.high],
             "degree": plan.degree,
             "coefficients": [*plan.coefficients],
+            **stored_control(control),
         },
         roles=_ROLES,
         prediction=prediction,

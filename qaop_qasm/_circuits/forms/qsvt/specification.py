@@ -18,6 +18,9 @@ _POINTS_PER_POWER = 32
 _HIGH_DEGREE = 100
 # Beyond this a band would no longer keep p positive.
 _LOOSEST_EPSILON = 0.5
+# For k > 2, p is held to a share of its change: this many times the step's allowed error.
+_BAND_PER_STEP_ERROR = 0.625
+_RARE = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +29,8 @@ class Specification:
 
     Attributes:
         normalisers: The norm by which each iteration but the last divides β.
+        step_error: How near to 1 the step must be, if p is to make it. Where the iteration changes
+            little, a polynomial can meet ε and make no step at all.
     """
 
     n: int
@@ -35,6 +40,7 @@ class Specification:
     epsilon: float
     lambda2: float = 0.0
     normalisers: tuple[float, ...] = ()
+    step_error: float = 0.0
 
     def wanted(self, eigenvalues: Floats) -> Floats:
         """β after the last iteration, as a function of σ² that is 1 at σ² = 1."""
@@ -43,6 +49,11 @@ class Specification:
         for norm in (*self.normalisers, 1.0):
             beta = beta * (multiplier(points * beta**2, self.lambda2) / norm)
         return np.asarray(beta[:-1] / beta[-1])
+
+    @property
+    def change(self) -> float:
+        """How far f is from 1 at the gap's upper edge, which sets the size of the step."""
+        return abs(float(self.wanted(np.array([self.high]))[0]) - 1) if self.k > 1 else 0.0
 
     @property
     def decay(self) -> float:
@@ -91,11 +102,27 @@ def bands(spec: Specification, share: float, powers: int) -> list[Band]:
         # 1 - F ≤ Σ (p - f)² / Σ f², in which each eigenvalue has a term of its own.
         spare = (epsilon - leak) / max(spec.k - 1, 1)
         found = [Band(top, wanted, np.sqrt(epsilon * wanted**2 + spare))]
+    if spec.step_error:
+        found.append(step_band(spec, powers))
     if spec.n > spec.k:
         bottom = sample_points(0.0, spec.low, powers)
         half_width = np.sqrt(leak / (spec.n - spec.k))
         found.append(Band(bottom, np.zeros_like(bottom), np.full_like(bottom, half_width)))
     return found
+
+
+def step_band(spec: Specification, powers: int) -> Band:
+    """Within this band the step is near 1, if σ²_k lies at the gap's edge."""
+    if spec.k > 2:
+        points = sample_points(spec.high, 1.0, powers)
+        half_width = _BAND_PER_STEP_ERROR * spec.step_error * spec.change
+        return Band(points, spec.wanted(points), np.full_like(points, half_width))
+    # No other eigenvalue lies between the edge and 1, and the second weight is p²/(1 + p²).
+    edge = np.array([spec.high])
+    move = 0.5 - 1 / (1 + spec.wanted(edge) ** 2)
+    weights = (0.5 + move * [1 - spec.step_error, 1 + spec.step_error]).clip(_RARE, 1 - _RARE)
+    ends = np.sqrt(weights / (1 - weights))
+    return Band(edge, np.array([ends.mean()]), np.array([np.ptp(ends) / 2]))
 
 
 def sample_points(low: float, high: float, powers: int) -> Floats:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -99,3 +100,27 @@ def test_the_limit_on_the_degree_is_exact(monkeypatch):
     polynomial.least_polynomial.cache_clear()
     monkeypatch.setattr(polynomial, "MAX_QSVT_DEGREE", degree)
     assert planned([1, 0.3, 0.05]).degree == degree
+
+
+def noiseless_step(plan, spectrum):
+    top = np.array(spectrum[: plan.spec.k])
+    made, ideal = values(plan.coefficients, top) ** 2, (1 + plan.spec.lambda2 * len(top) / top) ** 2
+    made, ideal = (weights / weights.sum() - 1 / len(top) for weights in (made, ideal))
+    return made @ ideal / (ideal @ ideal)
+
+
+@pytest.mark.parametrize(
+    ("spectrum", "k", "lambda2", "epsilon"),
+    [
+        ([1, 0.31, 0.05, 0.01], 2, 0.1, 1e-3),
+        ([1, 0.31, 0.05, 0.01], 2, 0.01, 1e-3),
+        ([1, 0.31, 0.05, 0.01], 2, 0.1, 0.5),
+        ([1, 0.8, 0.5, 0.1], 3, 0.02, 1e-2),
+    ],
+)
+def test_the_step_is_held_where_epsilon_alone_would_miss_it(spectrum, k, lambda2, epsilon):
+    plan = planned(spectrum, k=k, lambda2=lambda2, epsilon=epsilon)
+    assert noiseless_step(plan, spectrum) == pytest.approx(1, abs=0.1)
+    assert worst_infidelity(plan) <= epsilon
+    plain = replace(plan, coefficients=polynomial.least_polynomial(plan.spec))
+    assert abs(noiseless_step(plain, spectrum) - 1) > 0.1
