@@ -1,5 +1,6 @@
 """Many seeded repeats of one run on a device's model, which is compiled and simulated once."""
 
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -28,9 +29,14 @@ def example(name, **options):
 
 
 class Rehearsal:
-    """Each seed draws its own settings, and its shots from their exact distributions."""
+    """Each seed draws its own settings, and its shots from their exact distributions.
+
+    Attributes:
+        edit: Turns a circuit's text into what a faulty device would play.
+    """
 
     def __init__(self, problem, target, *, checked=False, **circuit):
+        self.edit = lambda text: text
         programs = Modules(problem, CircuitOptions(**circuit))
         self.answer = programs.answer
         self.compiled = programs.compiled_for("iteration", open_target(target), checked=checked)
@@ -68,7 +74,7 @@ class Rehearsal:
         if (setting.name, errors) not in self._exact:
             target = self.compiled.target
             model = target if errors == 1 else target.scaled(errors)
-            (exact,) = model.probabilities([setting.text(self.compiled)])
+            (exact,) = model.probabilities([self.edit(setting.text(self.compiled))])
             chances = np.maximum(list(exact.values()), 0)
             self._exact[setting.name, errors] = list(exact), chances / chances.sum()
         return self._exact[setting.name, errors]
@@ -94,3 +100,25 @@ def blank_result(compiled):
         billed=None,
         checked=compiled.checked,
     )
+
+
+def with_dead_coupler(rehearsal):
+    """The two-qubit gates between the eigenvalue and the component do nothing."""
+    layout = rehearsal.compiled.layout
+    a, b = (rf"\${layout[role][0]}" for role in ("eigenvalue", "component"))
+    gate = re.compile(rf"^\s*\w+ ({a}, {b}|{b}, {a});\n", re.MULTILINE)
+    assert gate.search(rehearsal.compiled.text)
+    rehearsal.edit = lambda text: gate.sub("", text)
+    return rehearsal
+
+
+def with_turned_data(problem, target, degrees):
+    """The device plays the circuit of data whose every principal direction is turned so far."""
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    turn = np.eye(problem.n)
+    turn[: problem.n // 2 * 2, : problem.n // 2 * 2] = np.kron(
+        np.eye(problem.n // 2), [[cos, -sin], [sin, cos]]
+    )
+    rehearsal = Rehearsal(replace(problem, eigenvectors=turn @ problem.eigenvectors), target)
+    rehearsal.answer = replace(rehearsal.answer, problem=problem)
+    return rehearsal

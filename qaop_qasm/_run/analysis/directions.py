@@ -15,7 +15,7 @@ from qaop_qasm._run.design.setting import StateSetting
 
 _ZERO = 1e-9
 # A column with less than this share of the largest weight is bent by incoherent errors alone.
-_LIGHT_COLUMN = 0.2
+_LIGHT_COLUMN = 0.05
 
 
 def recover_projection(
@@ -48,9 +48,11 @@ def direction_error(answer: Answer, measured: Floats, repeats: Floats) -> Interv
     The interval is a triangle inequality: the true angle cannot be further off than the recovered
     columns are from what unlimited shots would give. With no ``repeats`` it has no width.
     """
-    angle = float(_largest_angle(answer, answer.problem.basis, measured))
-    tilt = upper_quantile(_largest_angle(answer, measured, repeats)) if len(repeats) else 0.0
-    return bounded(angle, tilt, tilt, most=90.0)
+    angles = _angles(answer, answer.problem.basis, measured)
+    tilts = [upper_quantile(each) for each in _angles(answer, measured, repeats).T if len(each)]
+    angle, margins = angles.max(), np.array(tilts or 0.0)
+    below, above = angle - (angles - margins).max(), (angles + margins).max() - angle
+    return bounded(angle, below, above, most=90.0)
 
 
 def principal_angles(matrix: Floats, others: Floats) -> Floats:
@@ -64,13 +66,13 @@ def upper_quantile(distances: Floats) -> float:
     return float(np.quantile(distances, LEVEL, method="weibull"))
 
 
-def _largest_angle(answer: Answer, matrix: Floats, others: Floats) -> Floats:
-    """Where no register tells the components apart, only their span is defined."""
+def _angles(answer: Answer, matrix: Floats, others: Floats) -> Floats:
+    """One for each column; or, where no register tells the components apart, for their span."""
     weights = answer.problem.beta**2
     is_heavy = weights >= _LIGHT_COLUMN * weights.max()
     matrix, others = matrix[:, is_heavy], others[..., is_heavy]
     if not answer.shows_beta:
-        return principal_angles(matrix, others)[..., 0]
+        return principal_angles(matrix, others)[..., :1]
     lengths = np.linalg.norm(matrix, axis=0) * np.linalg.norm(others, axis=-2)
     cosines = np.abs((matrix * others).sum(axis=-2)) / lengths.clip(_ZERO**2)
-    return np.asarray(np.degrees(np.arccos(cosines.min(axis=-1).clip(max=1))))
+    return np.asarray(np.degrees(np.arccos(cosines.clip(max=1))))

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.files import write_document
 from qaop_qasm._run.execution.approval import (
     Approval,
     Confirm,
@@ -26,6 +27,7 @@ from qaop_qasm._run.folder.ledger import Caps, Job
 from qaop_qasm._run.folder.records import FeedbackRecord, RunRecord
 from qaop_qasm._run.folder.status import RunStatus
 from qaop_qasm._run.folder.store import (
+    FEEDBACK,
     TargetStore,
     check_free,
     creating,
@@ -227,6 +229,14 @@ class Starter:
             with creating(self._folder, feedback_record(self._request, plan.runs.values())):
                 pass
         for path, run in plan.runs.items():
+            _raise_format(self._folder, run.record.format)
             write_run(run, path)
         if plan.orders:
             store_caps(self._folder, plan.spending.caps)
+
+
+def _raise_format(folder: Path, needed: int) -> None:
+    """A run with feedback has the highest format of its rounds."""
+    head = find_head(folder)
+    if isinstance(head, FeedbackRecord) and head.format < needed:
+        write_document(folder / FEEDBACK, head.model_copy(update={"format": needed}))

@@ -27,9 +27,9 @@ def test_auto_settles_the_finding_at_twice_the_errors_and_half_of_it_would_not(g
     bought = cheapest(modelled)
     assert bought.robust
     assert bought.cost.dollars <= 6
-    assert bought.allocation.plain > bought.allocation.other
+    assert bought.allocation.main > bought.allocation.other
     assert demonstrated(garnet, bought.allocation, 60, errors=2) >= binom.ppf(1e-4, 60, 0.9)
-    halved = ShotAllocation(*(shots / 2 for shots in bought.allocation))
+    halved = ShotAllocation(*(shots / 2 for shots in bought.allocation[:2]))
     assert modelled.pessimistic.chances(halved).settled < 0.9
 
 
@@ -42,7 +42,7 @@ def test_the_stated_chance_is_how_often_it_happens(garnet):
 
 def test_auto_keeps_to_a_services_least_shots():
     bought = cheapest(Rehearsal(example("iris"), "braket:fake_forte").modelled())
-    assert min(bought.allocation) == 100 > LADDER[0]
+    assert bought.allocation.other == 100 > LADDER[0]
     assert bought.cost.dollars <= 250
 
 
