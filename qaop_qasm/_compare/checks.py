@@ -79,7 +79,7 @@ def acceptance_check(state: IterationState) -> JudgedCheck:
             "register or the flag, or a circuit too deep for the device"
         )
     elif too_many.fails:
-        text += ". That is over twice as many, so most got through by an error"
+        text += ". That is over twice as many, so most of them were accepted by an error"
     return _judged("acceptance", text, criteria)
 
 

@@ -1,4 +1,4 @@
-"""The control circuit of a run: no step, and the program's own two-qubit gates."""
+"""The control circuit of a run, which has the program's own two-qubit gates."""
 
 import re
 from pathlib import Path
@@ -30,7 +30,7 @@ def entanglers_by_qubit(text):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_every_form_and_chain_steps_and_its_control_does_not(case):
+def test_every_form_and_chain_steps_and_its_control_shows_no_offset(case):
     problem, circuit = CASES[case]
     run = Rehearsal(problem_with(**problem), "aer", **circuit).evidence(10**8, 0, expected=True)
     assert run.step.own.value == pytest.approx(1, abs=0.1)

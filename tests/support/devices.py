@@ -171,7 +171,7 @@ def device_holding(problem, state, *, acceptance=0.6, white_noise=0.0, misread=(
         "component": tuple(range(feature, feature + component)),
         "flags": (feature + component,),
     }
-    return KnownDevice(problem, density, bits, misread)
+    return KnownDevice(problem, density, bits, misread, ideal_acceptance=acceptance or 0.6)
 
 
 def answer(problem):

@@ -22,6 +22,7 @@ def endless_finding(compiled, problem, fidelity):
     ideal, moved = answer.ideal_move, _contrast(compiled, compiled.text)
     if compiled.control:
         moved -= _contrast(compiled, compiled.control)
+        ideal = ideal - (compiled.control_move or 0)
     step = moved @ ideal / (ideal @ ideal)
     is_near = np.linalg.norm(moved - ideal) < HALF * np.linalg.norm(ideal)
     is_shown = step > HALF and is_near and fidelity > figures["to_pass"]

@@ -41,7 +41,7 @@ def test_a_prediction_is_a_range_and_checked_readout_is_suggested_where_it_gains
 
 
 def test_too_few_shots_are_warned_of_with_the_remedy():
-    faint = ("example:iris", "--standardize", "--lambda2", 0.03, "--shots", 100)
+    faint = ("example:iris", "--standardize", "--lambda2", 0.01, "--shots", 100)
     done = succeeded("estimate", *faint, "--target", "braket:fake_garnet")
     (warning,) = [line for line in done.stderr.splitlines() if line.startswith("Warning")]
     assert "On braket:fake_garnet the chance of demonstrated is" in warning

@@ -34,10 +34,10 @@ def test_auto_settles_the_finding_at_twice_the_errors_and_half_of_it_would_not(g
 
 
 def test_the_stated_chance_is_how_often_it_happens(garnet):
-    chance = garnet.modelled().expected().chances(ShotAllocation(120, 120)).demonstrated
+    chance = garnet.modelled().expected().chances(ShotAllocation(45, 45)).demonstrated
     assert 0.3 < chance < 0.8
     least, most = binom.interval(0.9999, 100, chance)
-    assert least <= demonstrated(garnet, 120, 100) <= most
+    assert least <= demonstrated(garnet, 45, 100) <= most
 
 
 def test_auto_keeps_to_a_services_least_shots():

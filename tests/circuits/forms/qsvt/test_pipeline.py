@@ -9,7 +9,11 @@ import pytest
 import qaop_qasm
 from qaop_qasm._circuits.forms.qsvt.answer import SymmetricAnswer
 from qaop_qasm._circuits.forms.qsvt.form import QsvtForm
+from qaop_qasm._problem.problem import encoded_state
+from qaop_qasm._run.design.paulis import distribution
+from qaop_qasm._run.design.weights import weight_scores, weights_basis
 from tests.support.problems import problem_with
+from tests.support.rehearsals import Rehearsal, example
 from tests.support.states import classical_answer
 
 PROBLEM = problem_with([1, 0.4, 0.02], seed=3)
@@ -21,9 +25,9 @@ def test_the_counts_give_the_finding_the_subspace_beta_and_the_projected_data(tm
     run = qaop_qasm.run(PROBLEM.samples, "aer", tmp_path / "run", epsilon=1e-5, seed=1, **OPTIONS)
     comparison, answer = run.compare(), classical_answer(PROBLEM)
     [result], beta = comparison.results, np.linalg.norm(answer, axis=0)
-    assert (result.finding.outcome, result.step) == ("demonstrated", None)
+    assert result.finding.outcome == "demonstrated"
+    assert (result.step.value, result.control_step.value) == pytest.approx((1, 0), abs=0.15)
     assert result.do_nothing_fidelity == pytest.approx(beta.sum() ** 2 / 3)
-    assert f"no iteration would score {beta.sum() ** 2 / 2:.4f}" in result.finding.text
     assert result.recovery.principal_angles[0].value < 3
     assert [each.value for each in result.steps[0].beta] == pytest.approx(beta, abs=0.03)
     _, projected = comparison.save_projections(tmp_path)
@@ -61,8 +65,29 @@ def test_many_small_leaks_do_not_turn_the_matrix_over(sign):
     assert np.allclose(found, problem.projection)
 
 
-def test_with_nothing_to_beat_there_is_no_finding(tmp_path):
-    data, options = PROBLEM.samples[:, :2], OPTIONS | {"lambda2": 0}
+def test_the_steps_scores_give_the_weights_of_any_state_in_the_span():
+    answer = SymmetricAnswer(PROBLEM)
+    basis = weights_basis(answer)
+    scores, (first, second) = weight_scores(answer, basis), PROBLEM.basis.T
+    for a, b in [(0.6, 0.8), (0.6, -0.8), (1, 0)]:
+        state = encoded_state(a * np.outer(first, first) + b * np.outer(second, second))
+        assert scores @ distribution(state, basis) == pytest.approx([a**2, b**2], abs=1e-9)
+    assert scores.mean(axis=1) == pytest.approx(1 / 16)
+
+
+def test_a_device_that_plays_the_same_phases_twice_makes_no_step():
+    rehearsal = Rehearsal(example("iris"), "aer", form="qsvt")
+    assert rehearsal.evidence(10**6, 0, expected=True).step.net.value == pytest.approx(1, abs=0.1)
+    deaf = Rehearsal(example("iris"), "aer", form="qsvt")
+    deaf.compiled = replace(deaf.compiled, control=deaf.compiled.text)
+    step, *_ = deaf.evidence(4000, 0, expected=True).finding.checks
+    assert step.outcome == "failed"
+    deaf.compiled = replace(deaf.compiled, control=None)
+    assert deaf.evidence(4000, 0, expected=True).finding.outcome == "unmeasured"
+
+
+def test_with_no_step_to_make_there_is_no_finding(tmp_path):
+    data, options = PROBLEM.samples, OPTIONS | {"lambda2": 0}
     [result] = qaop_qasm.run(data, "aer", tmp_path, **options).compare().results
     assert result.finding.outcome == "unmeasured"
     with pytest.raises(qaop_qasm.QaopError, match="no finding to settle"):
@@ -70,12 +95,15 @@ def test_with_nothing_to_beat_there_is_no_finding(tmp_path):
 
 
 def test_the_forecast_and_auto_shots_agree_with_the_run(tmp_path):
-    options = OPTIONS | {"epsilon": 0.05, "shots": "auto", "seed": 1}
+    options = OPTIONS | {"lambda2": 0.2, "epsilon": 0.05, "shots": "auto", "seed": 1}
     [row] = qaop_qasm.estimate(PROBLEM.samples, "braket:fake_forte", **options).targets
     run = qaop_qasm.run(PROBLEM.samples, "braket:fake_forte", tmp_path, **options)
     result = run.compare()["braket:fake_forte"]
-    assert (row.chance > 0.9, row.predicted_step) == (True, None)
-    assert (result.finding.outcome, result.shots) == ("demonstrated", row.shots)
+    assert row.chance > 0.9
+    assert result.step.value == pytest.approx(
+        row.predicted_step, abs=2 * (result.step.high - result.step.value)
+    )
+    assert result.shots + result.control_shots == row.shots
     assert abs(result.state_fidelity.value - row.predicted_fidelity) < 2 * (
         result.state_fidelity.high - result.state_fidelity.low
     )
@@ -100,7 +128,7 @@ def test_the_forecast_promises_nothing_where_errors_supply_most_accepted_shots(
 def test_a_sweep_goes_on_past_a_gap_that_is_too_narrow(tmp_path):
     data = problem_with([1, 0.3, 0.2999]).samples
     rows = qaop_qasm.sweep(data, "aer", tmp_path, over={"k": [1, 2]}, workers=1, **OPTIONS)
-    assert (rows[0]["finding"], rows[1]["state"]) == ("demonstrated", "refused")
+    assert (rows[0]["finding"], rows[1]["state"]) == ("unmeasured", "refused")
     assert "too narrow" in rows[1]["note"]
 
 
