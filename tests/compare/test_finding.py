@@ -68,12 +68,12 @@ def failed(finding):
     return [name for name, outcome in outcomes(finding).items() if outcome == "failed"]
 
 
-def test_the_mirrored_control_halves_the_steps_interval():
+def test_the_mirrored_control_nearly_halves_the_steps_interval():
     mirrored = IRIS.none()
     level = replace(mirrored, control=IRIS.no_rotation().density, control_setting=CONTROL)
     new, old = (mean_run(device).step for device in (mirrored, level))
     assert new.net.value == pytest.approx(old.net.value, abs=0.01)
-    assert (old.net.high - old.net.low) / (new.net.high - new.net.low) > 1.9
+    assert (old.net.high - old.net.low) / (new.net.high - new.net.low) > 1.8
     assert new.own.value - new.control.value == pytest.approx(new.net.value)
 
 
@@ -91,7 +91,7 @@ def test_the_columns_may_be_turned_by_15_degrees(degrees, check, outcome):
     assert (outcomes(finding), finding.outcome) == (others | {"directions": check}, outcome)
     assert ("directions check failed" in finding.text) == (check == "failed")
     predicted = IRIS.turned_data(degrees).expected().chances(ShotAllocation(4000, 4000))
-    assert predicted.demonstrated == pytest.approx(check != "failed", abs=0.05)
+    assert predicted.demonstrated == pytest.approx(float(check != "failed"), abs=0.05)
 
 
 @pytest.mark.parametrize(

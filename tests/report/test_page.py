@@ -199,17 +199,15 @@ def test_rejected_shots_and_the_error_multiple_stand_apart_from_acceptance(iris)
 
 
 @pytest.mark.usefixtures("undrawn")
-def test_the_qsvt_form_has_no_step_and_says_what_its_finding_rests_on(tmp_path):
-    words = ("--standardize", "--form", "qsvt", "--shots", 200, "--seed", 1)
+def test_the_qsvt_form_has_a_step_and_no_diagonalisation(tmp_path):
+    words = ("--standardize", "--form", "qsvt", "--shots", 2000, "--seed", 1)
     succeeded("run", "example:iris", *words, "--target", "aer", "-o", tmp_path)
     comparison = compare_runs([tmp_path])
     text = page_of(comparison).text
     assert "The simulation demonstrates the iteration" in text
-    for shown in (text[: text.index("Fidelity")], succeeded("compare", tmp_path).stdout):
-        assert shown.count("no step, so its finding rests on beating") == 1
     assert "neither the signs nor the order" in text
     assert "diagonalisation" not in text
-    assert "step" not in charts_of(comparison)
+    assert "step" in charts_of(comparison)
 
 
 @pytest.mark.usefixtures("undrawn")

@@ -16,7 +16,10 @@ def test_a_row_has_the_figures_of_the_json(iris_run, tmp_path):
     results = json_of("compare", iris_run, "--csv", tmp_path / "table.csv")["results"]
     for row, result in zip(rows_of(tmp_path / "table.csv"), results, strict=True):
         assert (row["name"], row["simulated"]) == (result["name"], "True")
-        assert (row["finding"], row["text"]) == tuple(result["finding"].values())
+        finding = result["finding"]
+        assert (row["finding"], row["text"]) == (finding["outcome"], finding["text"])
+        assert all(row[f"{each['name']}_check"] == each["outcome"] for each in finding["checks"])
+        assert row["lowers_objective"] == str(result["lowers_objective"])
         assert row["verdict"] == result["verdict"]["outcome"]
         for name in ("step", "control_step", "state_fidelity", "acceptance"):
             cells = [float(row[name + end]) for end in ("", "_low", "_high")]
