@@ -2,12 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._circuits.forms.answer import Answer
-from qaop_qasm._compare.comparison import Finding, FindingOutcome, Pooled, Result
-from qaop_qasm._run.analysis.criteria import Criterion
+from qaop_qasm._compare.comparison import (
+    Check,
+    CheckOutcome,
+    Finding,
+    FindingOutcome,
+    Pooled,
+    Result,
+)
+from qaop_qasm._run.analysis.criteria import CHECK_OF, CheckName, Criterion
 from qaop_qasm._run.analysis.interval import Interval, bounded
 from qaop_qasm._run.analysis.random_effects import are_consistent, random_effects
 from qaop_qasm._run.analysis.step import HALF
@@ -166,7 +173,23 @@ def _finding(
         sentences.append(f"Run by run: {listed}.")
     if outcome == "undecided" and len(findings) <= _FEW_RUNS:
         sentences.append("So few runs say little about their spread, which widens the intervals.")
-    return Finding(outcome=outcome, text=" ".join(sentences))
+    checks = tuple(_check(name, criteria, findings) for name in get_args(CheckName))
+    return Finding(outcome=outcome, text=" ".join(sentences), checks=checks)
+
+
+def _check(name: CheckName, criteria: Sequence[Criterion], findings: Sequence[Finding]) -> Check:
+    """From the mean, where one is taken, and otherwise as in most of the runs."""
+    runs = Counter(
+        check.outcome for each in findings for check in each.checks if check.name == name
+    )
+    mean = next((each for each in criteria if CHECK_OF[each.name] == name), None)
+    outcome: CheckOutcome = "open"
+    if 2 * runs["failed"] > len(findings) or (mean and mean.fails):
+        outcome = "failed"
+    elif mean.is_shown if mean else 2 * runs["passed"] > len(findings):
+        outcome = "passed"
+    text = f"It passed in {runs['passed']} of {len(findings)} runs, and failed in {runs['failed']}."
+    return Check(name=name, outcome=outcome, text=f"{_sentence(mean)} {text}" if mean else text)
 
 
 def _sentence(criterion: Criterion) -> str:

@@ -12,6 +12,7 @@ from typing import Literal
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import Record
+from qaop_qasm._problem.stopping import is_lowered
 from qaop_qasm._run.execution.approval import Spending, caps_in_force
 from qaop_qasm._run.execution.replacement import lacking, needs_replacing
 from qaop_qasm._run.folder.ledger import Caps, Job, total_cost
@@ -30,7 +31,6 @@ from qaop_qasm._sweep.local import PointTask, for_each_point
 from qaop_qasm._sweep.point import Point
 from qaop_qasm._sweep.progress import counting, each_warning_once
 from qaop_qasm._sweep.request import SweepRequest, check_free_for_sweep, plan_sweep
-from qaop_qasm._sweep.scoring import lowers_objective
 from qaop_qasm._sweep.spending import chargeable_jobs, combined
 from qaop_qasm._sweep.table import objective_warning
 from qaop_qasm._sweep.workers import Workers
@@ -179,7 +179,7 @@ def _remaining(point: Point, request: Request, *, resubmit: bool) -> _Remaining:
         circuits=sum(row.circuits for row in rows),
         shots=sum(row.shots for row in rows),
         chance=min((row.chance for row in rows if row.chance is not None), default=None),
-        lowers_objective=lowers_objective(problem.objective.tolist()),
+        lowers_objective=is_lowered(problem.objective),
         cost=total_cost(row.cost for row in rows),
     )
     return _Remaining(summary, rows)

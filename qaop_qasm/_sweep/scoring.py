@@ -6,6 +6,7 @@ from typing import Any
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._compare.build import compare_loaded
 from qaop_qasm._compare.comparison import ComparisonRecord, Instance, Result
+from qaop_qasm._problem.stopping import is_lowered
 from qaop_qasm._run.folder.ledger import total_cost
 from qaop_qasm._run.folder.reading import read_runs
 from qaop_qasm._run.folder.results import StoredRun
@@ -49,10 +50,6 @@ def score_in_full(point: Point, trouble: str = "") -> tuple[Row, ComparisonRecor
 
 def trouble_of(status: RunStatus) -> str:
     return " ".join(target.error for target in status.asked if target.error)
-
-
-def lowers_objective(objective: Sequence[float]) -> bool:
-    return objective[-1] < objective[0] * (1 - 1e-12)
 
 
 def _identity(point: Point) -> dict[str, Any]:
@@ -130,7 +127,7 @@ def _classical(instance: Instance, iterations: int) -> dict[str, Any]:
         "classical_beta": instance.betas[iterations],
         "classical_objective": instance.objective[iterations],
         "start_objective": instance.objective[0],
-        "lowers_objective": lowers_objective(instance.objective[: iterations + 1]),
+        "lowers_objective": is_lowered(instance.objective[: iterations + 1]),
     }
 
 

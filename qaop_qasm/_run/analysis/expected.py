@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -246,7 +247,7 @@ class ExpectedCounts:
             return None
         estimator = self._estimator
         used = np.array([float(estimator.uses(each)) for each in self.settings])
-        own = [self.tallies[row].times(1 / used.sum()) for row in np.flatnonzero(used)]
+        own = [each.times(1 / used.sum()) for each in compress(self.tallies, used)]
         direction = estimator.difference / (estimator.difference @ estimator.difference)
 
         def contrast(tallies: Sequence[Tally], shots: float) -> Contrast:

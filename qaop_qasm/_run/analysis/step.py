@@ -73,7 +73,7 @@ class Contrast:
 
     def deviation(self, ideal: Floats) -> float:
         """The standard deviation of ``along``."""
-        return self.variance(ideal / (ideal @ ideal)) ** 0.5
+        return float(np.sqrt(self.variance(ideal / (ideal @ ideal))))
 
     def variance(self, direction: Floats) -> float:
         """That of Δ·direction."""

@@ -15,7 +15,7 @@ from qaop_qasm._qasm.program import Roles
 from qaop_qasm._run.data.counts import Probabilities, SettingCounts
 from qaop_qasm._run.data.tally import bit_table
 from qaop_qasm._run.design.reference import program_bits
-from qaop_qasm._run.design.setting import Setting
+from qaop_qasm._run.design.setting import ControlSetting, MirroredSetting, Setting
 from qaop_qasm.protocol import Counts
 
 # Many figures are looked at, so each must be this many standard errors from independence.
@@ -157,7 +157,14 @@ class SplitShots:
                 shots = np.tile(weights[name], len(kept)) / effect
                 counts = _whole(_histogram(np.vstack(tables[name]), shots))
             mixture = common.mixture(exact, first[name].setting) if all(exact) else None
-            return replace(_with_counts(first[name], counts), probabilities=mixture)
+            setting = first[name].setting
+            if isinstance(setting, ControlSetting):
+                setting = _mean_control(
+                    [self._circuits[each][name].setting for each in kept], setting
+                )
+            return replace(
+                _with_counts(first[name], counts), setting=setting, probabilities=mixture
+            )
 
         return tuple(map(added, self._names)), effect
 
@@ -170,6 +177,15 @@ class SplitShots:
 
     def _table(self, placement: int, name: str) -> Integers:
         return self._splits[name].table[:, list(self._circuits[placement][name].bits or ())]
+
+
+def _mean_control(controls: Sequence[Setting], widest: ControlSetting) -> ControlSetting:
+    """Texts that are tailored to different qubits can have controls whose moves differ."""
+    moves = [each.move for each in controls if isinstance(each, MirroredSetting)]
+    if not moves:
+        return widest
+    mean = np.sum(moves, axis=0) / len(controls)
+    return MirroredSetting(**(dict(widest) | {"move": tuple(mean.tolist())}))
 
 
 def _split(joint: Counts, share: float, seed: str) -> _Split:
