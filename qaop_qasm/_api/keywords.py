@@ -81,7 +81,8 @@ class EmitKeywords(CircuitKeywords, DeviceKeywords, total=False):
 
 
 class EstimateKeywords(EmitKeywords, total=False):
-    shots: int | Literal["auto"]
+    shots: int | Literal["auto", "budget"]
+    precision: float | None
     seed: int | None
     counts_only: bool
     state_fidelity: bool
@@ -91,9 +92,12 @@ class EstimateKeywords(EmitKeywords, total=False):
     qubits: Sequence[int] | str | None
 
 
-class RunKeywords(EstimateKeywords, total=False):
+class CappedKeywords(EstimateKeywords, total=False):
     max_cost: float | None
     max_qpu_seconds: float | None
+
+
+class RunKeywords(CappedKeywords, total=False):
     resubmit: bool
     wait: bool
     timeout: float | None

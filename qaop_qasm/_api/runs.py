@@ -7,8 +7,8 @@ from typing import Literal, Unpack
 
 from qaop_qasm._api.comparison import Comparison, compare
 from qaop_qasm._api.keywords import (
+    CappedKeywords,
     CircuitKeywords,
-    EstimateKeywords,
     FilePath,
     Keywords,
     RunKeywords,
@@ -24,7 +24,7 @@ from qaop_qasm._exchange.importing import import_counts
 from qaop_qasm._run.execution.follow import cancel_run, fetch_run, run_status
 from qaop_qasm._run.execution.start import start_run
 from qaop_qasm._run.folder.status import RunStatus
-from qaop_qasm._run.options import RunOptions, SpendOptions, WaitOptions
+from qaop_qasm._run.options import CapOptions, RunOptions, SpendOptions, WaitOptions
 from qaop_qasm._run.planning.estimate import Estimate, estimate_run
 from qaop_qasm._run.planning.programs import (
     EmittedModules,
@@ -125,13 +125,13 @@ def snapshot(target: object, path: FilePath) -> None:
     save_snapshot(target, Path(path))
 
 
-@taking(EstimateKeywords)
+@taking(CappedKeywords)
 def estimate(
     source: object,
     target: object,
     *,
     module: str | Sequence[str] | None = None,
-    **options: Unpack[EstimateKeywords],
+    **options: Unpack[CappedKeywords],
 ) -> Estimate:
     """Price a run and predict its fidelity, without sending anything.
 
@@ -148,7 +148,7 @@ def estimate(
         >>> round(price.targets[0].cost.dollars, 2)  # What the real device would charge.
         2.65
     """
-    return estimate_run(request_of(source, target, module, options))
+    return estimate_run(request_of(source, target, module, options), CapOptions.among(options))
 
 
 @taking(RunKeywords)

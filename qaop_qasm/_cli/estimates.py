@@ -85,6 +85,9 @@ def _prospects(row: "TargetEstimate") -> Iterator[str]:
         worse = f", and {chance_text(row.pessimistic_chance)} at twice the errors"
         ending = "" if row.kind == "ideal simulator" else worse
         yield f"the chance of demonstrated is {chance_text(row.chance)}{ending}."
+    margins = {"step": row.step_margin, "fidelity": row.fidelity_margin}
+    if widths := [f"±{margin:.2g} on the {name}" for name, margin in margins.items() if margin]:
+        yield f"expect 95% intervals of {' and '.join(widths)}."
     if row.auto:
         yield (
             f"--shots auto would settle the finding with {row.auto.shots:,} shots, "

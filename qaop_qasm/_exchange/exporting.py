@@ -48,6 +48,11 @@ def export_run(request: Request, folder: Path, qasm: object = 3) -> RunStatus:
             "--feedback builds each round from the counts of the one before, and an export has "
             "only one round. Leave it out; --chain fused makes all the iterations in one circuit."
         )
+    if request.options.shots == "budget":
+        raise QaopError(
+            "--shots budget needs a price, and an export has none. Give --precision or a number "
+            "of --shots."
+        )
     check_free(folder, EXPORT)
     ledger = Imports(like=machine.like.name if machine.like else None, qasm=2 if qasm == 2 else 3)
     if find_head(folder) is None:
@@ -77,7 +82,7 @@ def _check_same_export(request: Request, folder: Path, asked: Imports) -> None:
 
 
 def _warn_if_planned_without_noise(request: Request, machine: Machine) -> None:
-    if not machine.has_noise_model and not isinstance(request.options.shots, int):
+    if not machine.has_noise_model and request.options.planned_by:
         notes.warning(
             "These shots would be enough without noise, and a real machine needs more. Add "
             "--target for a noise model, or give a number of --shots."

@@ -9,7 +9,8 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.limits import MAX_PLACEMENTS, MAX_QUBIT_LABEL, MAX_SHOTS
 from qaop_qasm._base.options import OptionGroup, option
 
-Shots = int | Literal["auto"]
+Shots = int | Literal["auto", "budget"]
+DEFAULT_SHOTS = 4000
 Placements = int | Literal["all"]
 
 
@@ -18,11 +19,18 @@ class RunOptions(OptionGroup, topic="Shots"):
     """What to measure."""
 
     shots: Shots = option(
-        4000,
-        "Shots for each circuit, or auto for the cheapest run that settles the finding.",
+        DEFAULT_SHOTS,
+        "Shots for each circuit; auto for the cheapest run that settles the finding; or budget for "
+        "the narrowest intervals that the cap buys.",
         low=1,
         high=MAX_SHOTS,
-        words={"auto": "auto"},
+        words={"auto": "auto", "budget": "budget"},
+    )
+    precision: float | None = option(
+        None,
+        "In place of --shots: the fewest shots that give the step a 95% interval of ± this.",
+        above=0,
+        high=1,
     )
     seed: int | None = option(
         None, "Seeds the drawn bases and the simulators; drawn if not given.", low=0
@@ -55,8 +63,17 @@ class RunOptions(OptionGroup, topic="Shots"):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.precision is not None and self.shots != DEFAULT_SHOTS:
+            raise QaopError("--precision chooses the shots itself. Leave out it or --shots.")
         if self.qubits is not None:
             object.__setattr__(self, "qubits", ",".join(map(str, _labels(self.qubits))))
+
+    @property
+    def planned_by(self) -> str | None:
+        """The flag that leaves the number of shots to the noise model, if one does."""
+        if self.precision is not None:
+            return "--precision"
+        return None if isinstance(self.shots, int) else f"--shots {self.shots}"
 
     @property
     def labels(self) -> tuple[int, ...] | None:
@@ -85,8 +102,8 @@ def _labels(given: object) -> tuple[int, ...]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SpendOptions(OptionGroup, topic="Spending"):
-    """What may be spent. These can change when a run is resumed."""
+class CapOptions(OptionGroup, topic="Spending"):
+    """The most that may be spent."""
 
     max_cost: float | None = option(
         None, "Cap on the whole run, in US dollars.", placeholder="DOLLARS", low=0
@@ -97,6 +114,12 @@ class SpendOptions(OptionGroup, topic="Spending"):
         placeholder="SECONDS",
         low=0,
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpendOptions(CapOptions, topic="Spending"):
+    """What may be spent. These can change when a run is resumed."""
+
     resubmit: bool = option(
         False, "Send again the jobs that failed, were cancelled, or may never have arrived."
     )

@@ -77,6 +77,11 @@ def make_sweep_request(
     """Check the values and open the targets, given as names, snapshot files or SDK objects."""
     if isinstance(repeats, bool) or not isinstance(repeats, int | np.integer) or repeats < 1:
         raise QaopError(f"--repeats must be a whole number, at least 1, not {repeats!r}.")
+    if options.shots == "budget":
+        raise QaopError(
+            "--shots budget spends the cap on one run, and a sweep's points can be added to later. "
+            "Give --precision or a number of --shots; --dry-run prices them."
+        )
     by_hash: dict[str, Dataset] = {}
     for dataset in datasets:
         if (same := by_hash.get(digest := _hash_of(dataset))) is not None:

@@ -55,7 +55,9 @@ def test_undecided_runs_can_be_demonstrated_together_and_idle_ones_cannot():
     together, results = pooled(*(day(number, device(0.06), shots=40) for number in range(6)))
     assert {each.finding.outcome for each in results} == {"undecided"}
     assert together.finding.outcome == "demonstrated"
-    idle, results = pooled(*(day(number, device(rotates=False), shots=24) for number in range(4)))
+    idle, results = pooled(
+        *(day(number, device(0.1, rotates=False), shots=24) for number in range(4))
+    )
     assert {each.finding.outcome for each in results} == {"undecided"}
     assert idle.finding.outcome == "not demonstrated"
 

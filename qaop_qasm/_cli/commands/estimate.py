@@ -5,13 +5,14 @@ from qaop_qasm._cli.advice import advise_on_run
 from qaop_qasm._cli.estimates import show_estimate
 from qaop_qasm._cli.runs import AsJson, Module, Source, Targets
 from qaop_qasm._data.options import DataOptions
-from qaop_qasm._run.options import RunOptions
+from qaop_qasm._run.options import CapOptions, RunOptions
 
 
 def command(
     source: Source,
     targets: Targets,
     options: RunOptions,
+    caps: CapOptions,
     problem: ProblemOptions,
     data: DataOptions,
     circuit: CircuitOptions,
@@ -25,6 +26,7 @@ def command(
     Examples:
       qaop estimate example:iris --standardize --target braket:fake_garnet
       qaop estimate data.csv --standardize --target braket:fake_garnet --shots auto
+      qaop estimate data.csv --standardize --target braket:fake_garnet --shots budget --max-cost 20
       qaop estimate bell.qasm --target braket:fake_forte --json
     """
     from qaop_qasm._run.planning.estimate import estimate_run
@@ -37,7 +39,7 @@ def command(
     request = make_request(programs, targets, options, target_options(device))
     review_request(request)
     advise_on_run(request)
-    estimate = estimate_run(request)
+    estimate = estimate_run(request, caps)
     if as_json:
         print(estimate.model_dump_json(indent=2))
         return

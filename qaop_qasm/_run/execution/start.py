@@ -37,6 +37,7 @@ from qaop_qasm._run.folder.store import (
     run_folders,
 )
 from qaop_qasm._run.options import SpendOptions, WaitOptions
+from qaop_qasm._run.planning.budget import with_budget
 from qaop_qasm._run.planning.estimate import Estimate, TargetEstimate, estimate_jobs, estimate_round
 from qaop_qasm._run.planning.prepare import PreparedRun, prepare_run, write_run
 from qaop_qasm._run.planning.request import Request, check_same_run
@@ -108,7 +109,7 @@ class Starter:
 
     def __init__(self, request: Request, folder: Path, options: SpendOptions) -> None:
         check_free(folder)
-        self._request, self._folder, self._options = request, folder, options
+        self._request, self._folder, self._options = with_budget(request, options), folder, options
         self.session = Session(folder, request.targets)
         self._is_billable = any(isinstance(target, RemoteTarget) for target in request.targets)
         self._estimated_rounds: dict[tuple[str, int], TargetEstimate] = {}
@@ -170,6 +171,8 @@ class Starter:
         check_same_run(self._request, head, self._folder)
         if self._request.seed != head.seed:
             self._request, self._estimated_rounds = replace(self._request, seed=head.seed), {}
+        # A cap that is raised later, as for --resubmit, must not buy more shots.
+        self._request = replace(self._request, budget=head.command.budget)
         update_jobs(self.session, download=True)
         with locked(self._folder):
             if self._is_billable:

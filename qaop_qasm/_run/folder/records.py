@@ -43,6 +43,7 @@ class Command(Record):
         problem: The problem's fingerprint.
         text: The hash of the program, if it came from a file.
         targets: The names that the user asked for, sorted.
+        budget: Under ``--shots budget``, each target's share of the first caps, for each round.
     """
 
     program: str
@@ -58,6 +59,8 @@ class Command(Record):
     state_fidelity: bool = False
     placements: Placements = 1
     qubits: tuple[int, ...] | None = None
+    precision: float | None = None
+    budget: Cost | None = None
 
 
 class Head(RunDocument):

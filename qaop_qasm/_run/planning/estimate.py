@@ -8,12 +8,15 @@ from pydantic import Field, computed_field
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import Record
 from qaop_qasm._base.progress import working
+from qaop_qasm._base.unused_options import warn_of_unused
 from qaop_qasm._run.analysis.criteria import acceptance_criteria
 from qaop_qasm._run.analysis.interval import Interval
 from qaop_qasm._run.folder.ledger import Caps, Job, total_cost
 from qaop_qasm._run.folder.records import NoisyPrediction, PricedShots, TargetRecord
 from qaop_qasm._run.folder.status import TargetInRound
+from qaop_qasm._run.options import CapOptions
 from qaop_qasm._run.planning.amounts import chance_text, cost_words, dollars_text
+from qaop_qasm._run.planning.budget import SAFE_HEADROOM, with_budget
 from qaop_qasm._run.planning.cautions import cautions_on
 from qaop_qasm._run.planning.groups import checked_fidelity
 from qaop_qasm._run.planning.prepare import PreparedTarget, prepare_targets
@@ -24,7 +27,6 @@ from qaop_qasm.protocol import Cost, Target
 
 _MANY_DOLLARS = 100
 _MANY_QPU_SECONDS = 60
-_SAFE_HEADROOM = 1.25
 _WORTH_CHECKING = 0.005
 # Past this many qubits, simulating the program again with its checks can take minutes.
 _WIDEST_TRIED = 10
@@ -63,6 +65,7 @@ class TargetEstimate(TargetInRound):
         chance: That the finding will be ``demonstrated``.
         auto: What ``--shots auto`` would buy, where these shots cost over twice as much.
         checked_fidelity: With ``--checked-readout``, where that would be clearly higher.
+        step_margin, fidelity_margin: The predicted half-widths of their 95% intervals.
         obstacle: Why the target cannot take jobs now, if it cannot.
         modules: Of several programs, or of a module whose state fidelity is measured. The sizes
             above are then the largest, and the predictions are those of the iteration.
@@ -90,6 +93,8 @@ class TargetEstimate(TargetInRound):
     pessimistic_chance: float | None = None
     auto: PricedShots | None = None
     checked_fidelity: float | None = None
+    step_margin: float | None = None
+    fidelity_margin: float | None = None
     modules: tuple[ModuleEstimate, ...] = ()
     placements: tuple[tuple[int, ...], ...] = ()
     left_out: dict[str, str] = {}
@@ -153,8 +158,14 @@ class Estimate(Record):
         return f"{lead}The cap does not buy even the fewest shots that could give a finding."
 
 
-def estimate_run(request: Request) -> Estimate:
+def estimate_run(request: Request, caps: CapOptions | None = None) -> Estimate:
     """Compile, validate and price the run, with every round of feedback."""
+    caps = caps or CapOptions()
+    if request.options.shots != "budget":
+        warn_of_unused(
+            caps, ["max_cost", "max_qpu_seconds"], "on an estimate without --shots budget"
+        )
+    request = with_budget(request, caps)
     if not request.options.feedback:
         prepared = prepare_targets(request, predict=True)
         rows = [
@@ -203,6 +214,8 @@ def estimate_jobs(record: TargetRecord, jobs: Sequence[Job], number: int | None)
         cost=cost,
         predicted_step=forecast.step,
         pessimistic_fidelity=forecast.pessimistic_fidelity,
+        step_margin=forecast.step_margin,
+        fidelity_margin=forecast.fidelity_margin,
         chance=forecast.chance,
         pessimistic_chance=forecast.pessimistic_chance,
         auto=forecast.auto if saves else None,
@@ -278,7 +291,7 @@ def _warnings_on_the_total(estimate: Estimate) -> Iterable[str]:
             "Part of this price is a guess at a running time. The bill can be as much as "
             f"{dollars_text(total.most_dollars)}, which is the figure that --max-cost must cover."
         )
-    if estimate.headroom is not None and estimate.headroom < _SAFE_HEADROOM:
+    if estimate.headroom is not None and estimate.headroom < SAFE_HEADROOM:
         yield (
             "--max-qpu-seconds leaves little room above the estimate. A job that reaches its share "
             "of the cap is stopped and billed, and gives no result."

@@ -11,16 +11,19 @@ from qaop_qasm._run.design.circuits import Circuit, circuits_of, prefixed, side_
 from qaop_qasm._run.design.experiment import Experiment, ShotAllocation
 from qaop_qasm._run.design.reference import ReferenceState, iteration_reference, module_reference
 from qaop_qasm._run.design.setting import COUNTS
+from qaop_qasm._run.folder.ledger import Caps
 from qaop_qasm._run.folder.records import NoisyPrediction, PlacementRecord
-from qaop_qasm._run.planning.batches import validate
+from qaop_qasm._run.options import DEFAULT_SHOTS
+from qaop_qasm._run.planning.amounts import chance_text
+from qaop_qasm._run.planning.batches import cost_of, validate
 from qaop_qasm._run.planning.model import ModelledExperiment
 from qaop_qasm._run.planning.placements import compile_placed, modelled_together, placement_records
 from qaop_qasm._run.planning.prediction import iteration_prediction, module_prediction
 from qaop_qasm._run.planning.programs import Programs
 from qaop_qasm._run.planning.request import Request
-from qaop_qasm._run.planning.shots import cheapest
+from qaop_qasm._run.planning.shots import cheapest, for_precision, within_budget
 from qaop_qasm._targets.compilation.compiled import CompiledProgram
-from qaop_qasm.protocol import LocalTarget, Target, TemporaryError
+from qaop_qasm.protocol import Cost, LocalTarget, Target, TemporaryError
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ def plan_group(
     try:
         return _planned(request, compiled, predict=predict)
     except QaopError as refusal:
-        if not any(each.control for each in compiled) or request.options.shots == "auto":
+        if not any(each.control for each in compiled) or request.options.planned_by:
             raise
         # A target that limits the number of circuits may have room for all but the control.
         with suppress(QaopError):
@@ -162,24 +165,56 @@ def _module_reference(programs: Programs, compiled: CompiledProgram) -> Referenc
 
 
 def _circuits(request: Request, experiment: Experiment, shots: ShotAllocation) -> list[Circuit]:
-    """``--shots auto`` buys only what the finding needs, and so no calibration."""
+    """Shots that are planned for the finding buy no calibration."""
     if request.options.counts_only:
         return circuits_of(experiment, [COUNTS], shots)
-    calibrations = [] if request.options.shots == "auto" else experiment.calibrations
+    calibrations = [] if request.options.planned_by else experiment.calibrations
     return circuits_of(experiment, [*experiment.settings, *calibrations], shots)
 
 
 def _allocation(request: Request, modelled: ModelledExperiment) -> ShotAllocation:
-    if (asked := request.options.shots) != "auto":
-        return ShotAllocation(asked, asked)
-    found = cheapest(_as_estimated(request, modelled))
-    if not found.robust:
+    options = request.options
+    if options.precision is not None:
+        return for_precision(_as_estimated(request, modelled), options.precision).allocation
+    if isinstance(options.shots, int):
+        return ShotAllocation(options.shots, options.shots)
+    modelled = _as_estimated(request, modelled)
+    return _auto(modelled) if options.shots == "auto" else _budgeted(modelled, request.budget)
+
+
+def _auto(modelled: ModelledExperiment) -> ShotAllocation:
+    found, calibrated, pessimistic = cheapest(modelled), modelled.expected(), modelled.pessimistic
+    if found.stopped and calibrated and pessimistic:
         notes.warning(
-            "These shots settle the finding on %s at its calibrated errors. At twice those it "
-            "would be too close to call.",
+            "On %s, --shots auto stops at %s shots, since more would hardly raise the chance of "
+            "demonstrated for their price. It is %s at the calibrated errors, and %s at twice "
+            "those.",
             modelled.experiment.compiled.target.name,
+            f"{found.shots:,}",
+            *(
+                chance_text(e.chances(found.allocation).demonstrated)
+                for e in (calibrated, pessimistic)
+            ),
         )
     return found.allocation
+
+
+def _budgeted(modelled: ModelledExperiment, budget: Cost | None) -> ShotAllocation:
+    if budget is None or (budget.dollars is None and budget.qpu_seconds is None):
+        raise QaopError("--shots budget spends a cap. Add --max-cost or --max-qpu-seconds.")
+    experiment, usual = modelled.experiment, ShotAllocation(DEFAULT_SHOTS, DEFAULT_SHOTS)
+    target = experiment.compiled.target
+    price = cost_of(target, circuits_of(experiment, [COUNTS], usual)) or Cost()
+    pairs = ((price.dollars, budget.dollars), (price.qpu_seconds, budget.qpu_seconds))
+    if any(amount and cap is not None for amount, cap in pairs):
+        caps = Caps(dollars=budget.dollars, qpu_seconds=budget.qpu_seconds)
+        return within_budget(modelled, caps).allocation
+    notes.warning(
+        "%s has no price in the cap's unit, so --shots budget gives it the usual %s a circuit.",
+        target.name,
+        f"{DEFAULT_SHOTS:,}",
+    )
+    return usual
 
 
 def _as_estimated(request: Request, modelled: ModelledExperiment) -> ModelledExperiment:

@@ -59,6 +59,19 @@ class ModelledExperiment:
             control=calibrated.control and _with_white_noise(calibrated.control, loss),
         )
 
+    @cached_property
+    def halfway(self) -> ExpectedCounts | None:
+        """Between the calibrated errors and ``PESSIMISM``, as a mixture of the two's shots."""
+        calibrated, pessimistic = self.expected(), self.pessimistic
+        if calibrated is None or pessimistic is None:
+            return None
+        controls = calibrated.control, pessimistic.control
+        return replace(
+            calibrated,
+            tallies=list(map(_mixed, calibrated.tallies, pessimistic.tallies)),
+            control=controls[0] and controls[1] and _mixed(controls[0], controls[1]),
+        )
+
     @property
     def _reference(self) -> ReferenceState:
         assert self.experiment.reference, "only an experiment with a reference state is modelled"
@@ -116,3 +129,8 @@ def _with_white_noise(outcomes: Tally, share: float) -> Tally:
     """That share of the shots replaced by shots whose every outcome is equally likely."""
     uniform = np.full(len(outcomes.weights), outcomes.weights.mean())
     return replace(outcomes, weights=(1 - share) * outcomes.weights + share * uniform)
+
+
+def _mixed(first: Tally, second: Tally) -> Tally:
+    weights = np.concatenate([first.weights, second.weights]) / 2
+    return replace(first, table=np.vstack([first.table, second.table]), weights=weights)

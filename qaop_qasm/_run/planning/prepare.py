@@ -24,6 +24,7 @@ from qaop_qasm._run.folder.records import (
     now,
 )
 from qaop_qasm._run.folder.store import TargetStore, creating, folder_name, portable_file
+from qaop_qasm._run.options import DEFAULT_SHOTS
 from qaop_qasm._run.planning.batches import first_jobs, validate
 from qaop_qasm._run.planning.groups import PlannedGroup, check_capacity, obstacle_to, plan_group
 from qaop_qasm._run.planning.request import Request
@@ -179,7 +180,9 @@ def _assembled(
         left_out=dict(left_out),
     )
     least = max(part.setting.least_format for circuit in circuits for part in circuit.parts)
-    is_general = request.measures_modules or request.options.chooses_qubits or not record.is_single
+    options = request.options
+    is_new = options.chooses_qubits or options.planned_by not in (None, "--shots auto")
+    is_general = is_new or request.measures_modules or not record.is_single
     return PreparedTarget(
         target=target,
         record=record if is_general else record.model_copy(update={"format": least}),
@@ -241,10 +244,12 @@ def _ideal_twin(
     """It has no qubits to choose between, so it runs each program once, and alone."""
     widest = max(each.resources.qubits for each in of.record.experiments)
     is_wide = request.programs.problem is not None and widest > _DENSE_QUBITS
+    # Planned shots can be too few for a circuit that they were not planned for.
+    shots = max(of.record.shots, DEFAULT_SHOTS) if request.options.planned_by else of.record.shots
     like_device = replace(
         request,
         groups=tuple((name,) for name in names),
-        options=replace(request.options, shots=of.record.shots),
+        options=replace(request.options, shots=shots, precision=None),
     )
     reasons = []
     for name in _IDEAL_SIMULATORS[:: -1 if is_wide else 1]:

@@ -16,7 +16,7 @@ from qaop_qasm._run.folder.store import find_head
 from qaop_qasm._run.options import RunOptions
 from qaop_qasm._run.planning.programs import Programs
 from qaop_qasm._targets.registry import as_stored, open_target
-from qaop_qasm.protocol import Target, TargetOptions
+from qaop_qasm.protocol import Cost, Target, TargetOptions
 
 _DIFFERENCES = {
     "program": "program",
@@ -26,6 +26,7 @@ _DIFFERENCES = {
     "targets": "targets",
     "target_options": "device options",
     "shots": "--shots",
+    "precision": "--precision",
     "counts_only": "--counts-only",
     "feedback": "--feedback",
     "checked_readout": "--checked-readout",
@@ -43,6 +44,7 @@ class Request:
         groups: The names of the programs that lie side by side in the same circuits.
         seed: The one given, or else one drawn for a new run.
         estimated_as: What stood for a round's program in the estimate, before β was measured.
+        budget: Under ``--shots budget``, what each target may spend in each round.
     """
 
     programs: Programs
@@ -53,6 +55,7 @@ class Request:
     seed: int
     round: Round | None = None
     estimated_as: Programs | None = None
+    budget: Cost | None = None
 
     @property
     def measures_modules(self) -> bool:
@@ -86,6 +89,8 @@ class Request:
             state_fidelity=self.measures_modules,
             placements=self.options.placements,
             qubits=self.options.labels,
+            precision=self.options.precision,
+            budget=self.budget,
         )
 
 
@@ -112,10 +117,10 @@ def make_request(
         opened[target.name] = target
     if not opened:
         raise QaopError("Name a target with --target; qaop targets lists them.")
-    if options.shots == "auto" and (programs.answer is None or options.counts_only):
+    if options.planned_by and (programs.answer is None or options.counts_only):
         raise QaopError(
-            "--shots auto buys what the finding needs, and only the whole iteration without "
-            "--counts-only has one. Give a number of --shots."
+            f"{options.planned_by} buys shots for the finding, and only the whole iteration "
+            "without --counts-only has one. Give a number of --shots."
         )
     if options.feedback:
         _check_feedback(programs)

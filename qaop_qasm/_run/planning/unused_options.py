@@ -25,6 +25,8 @@ def review_request(
     if is_single_circuit and all(target.kind == "ideal simulator" for target in targets):
         circumstance = f"on {programs.label}, which is a single circuit on an ideal simulator"
         warn_of_unused(request.options, ["counts_only"], circumstance)
+    if spending and request.options.shots == "budget":  # The caps then act on models too.
+        spending = replace(spending, max_cost=None, max_qpu_seconds=None)
     review_targets(targets, request.target_options, spending, waiting)
 
 
