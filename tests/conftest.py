@@ -4,6 +4,7 @@ import gc
 import os
 import random
 import runpy
+import ssl
 import tempfile
 from pathlib import Path
 
@@ -14,6 +15,10 @@ GUARD = Path(__file__).parent / "guard"
 
 # At its default pace, the collector spends up to half of a test's time walking the SDKs' objects.
 gc.set_threshold(100_000)
+# No test can cut the power, and waiting for the disk takes longer than the rest of a write.
+os.fsync = lambda descriptor: None
+# The stand-ins speak plain HTTP, and IBM's client reads every root certificate at each sign-in.
+ssl.SSLContext.load_default_certs = lambda *_, **__: None
 
 if "QAOP_TEST_HOME" not in os.environ:
     for name in list(os.environ):

@@ -1,4 +1,5 @@
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -15,6 +16,8 @@ from tests.support.problems import problem_with
 from tests.support.runs import PROGRAM, Desk, files_in
 from tests.support.user import User
 
+_COMPILED = {}
+
 
 @pytest.fixture(autouse=True)
 def no_pauses(monkeypatch):
@@ -27,6 +30,20 @@ def no_pauses(monkeypatch):
 def no_forecast(monkeypatch):
     """For tests of sending, in which predicting would take most of the time."""
     monkeypatch.setattr("qaop_qasm._run.planning.groups._prediction", lambda *_: NoisyPrediction())
+
+
+@pytest.fixture
+def compiled_once(monkeypatch):
+    """For tests of sending, which start the same few runs again and again."""
+    compile_anew = Modules.compiled_for
+
+    def compiled_for(self, name, target, *, checked):
+        key = self.text(name), self.options, target.name, target.device, checked
+        if key not in _COMPILED:
+            _COMPILED[key] = compile_anew(self, name, target, checked=checked)
+        return replace(_COMPILED[key], target=target)
+
+    monkeypatch.setattr(Modules, "compiled_for", compiled_for)
 
 
 @pytest.fixture

@@ -8,7 +8,8 @@ import qaop_qasm
 from qaop_qasm._compare.build import compare_runs
 from qaop_qasm._run.planning.amounts import dollars_text
 from tests.support.pages import charts_of
-from tests.support.runs import started, succeeded
+from tests.support.processes import Started
+from tests.support.runs import succeeded
 
 SMALL = {"standardize": True, "small": True, "seed": 1}
 TWO = ["projector_phase", "controlled_ry"]
@@ -77,7 +78,7 @@ def test_a_killed_run_of_modules_resumes_and_pays_once(cloud, folder):
         process.wait()
 
     cloud.before_create = kill
-    with started(*command) as process:
+    with Started(*command) as process:
         process.stderr.read()
     assert process.returncode == -signal.SIGKILL
     succeeded(*command, "--wait")

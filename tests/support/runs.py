@@ -2,9 +2,6 @@
 
 import json
 import os
-import signal
-import subprocess
-import sys
 from collections import Counter
 from types import SimpleNamespace
 
@@ -42,19 +39,6 @@ def refused(*arguments):
     done = qaop(*arguments)
     assert (done.returncode, done.stderr.count("Error: ")) == (2, 1), done.stderr
     return done.stderr.splitlines()[-1]
-
-
-def started(*arguments):
-    """The command in a process of its own, still running."""
-    return subprocess.Popen(
-        [sys.executable, "-m", "qaop_qasm", *map(str, arguments)],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        # A suite that runs in a shell's background would pass on its deafness to Ctrl-C.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
 
 
 def files_in(folder):

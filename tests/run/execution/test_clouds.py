@@ -1,5 +1,6 @@
 """The commands against the stand-ins for both clouds."""
 
+import io
 import json
 import os
 import signal
@@ -9,12 +10,13 @@ import threading
 import pytest
 
 from qaop_qasm._run.folder.reading import read_run
-from tests.support.cli import qaop, qaop_process
-from tests.support.runs import IRIS, OUTCOME, json_of, refused, started, succeeded
+from tests.support.cli import qaop
+from tests.support.processes import Started, finished
+from tests.support.runs import IRIS, OUTCOME, json_of, refused, succeeded
 
 
 def in_new_process(cloud, *arguments):
-    done = qaop_process(*arguments, "--json")
+    done = finished(*arguments, "--json")
     assert done.returncode == 0, done.stderr
     assert not [secret for secret in cloud.secrets if secret in done.stdout + done.stderr]
     return json.loads(done.stdout)
@@ -66,8 +68,9 @@ def test_cancel_in_a_separate_process(cloud, program, folder):
     assert [job.status.lower() for job in cloud.jobs] == ["cancelled"]
 
 
-def test_without_a_terminal_or_yes_nothing_is_sent(braket, command, folder):
-    done = qaop_process(*command, stdin=b"y\n")
+def test_without_a_terminal_or_yes_nothing_is_sent(braket, command, folder, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.StringIO("y\n"))
+    done = qaop(*command)
     assert done.returncode == 2
     assert "$0.74" in done.stderr
     assert "--yes" in done.stderr.splitlines()[-1]
@@ -149,7 +152,7 @@ def test_a_time_out_leaves_the_job_running(braket, command, folder):
 
 def test_ctrl_c_leaves_the_job_running_and_says_how_to_resume(braket, command, folder):
     braket.hold = True
-    with started(*command, "--yes", "--wait") as process:
+    with Started(*command, "--yes", "--wait") as process:
         assert any("shots fetched" in line for line in process.stderr)
         process.send_signal(signal.SIGINT)
         rest = process.stderr.read()
@@ -164,9 +167,9 @@ def test_ctrl_c_leaves_the_job_running_and_says_how_to_resume(braket, command, f
 def test_a_second_process_waits_for_the_first_and_sends_nothing(braket, command, folder):
     sending, may_answer = threading.Event(), threading.Event()
     braket.before_create = lambda: (sending.set(), may_answer.wait(120))
-    with started(*command, "--yes", "--wait") as first:
+    with Started(*command, "--yes", "--wait") as first:
         assert sending.wait(120)
-        with started(*command, "--yes", "--wait", "--resubmit") as second:
+        with Started(*command, "--yes", "--wait", "--resubmit") as second:
             waited = any("Waiting for another qaop process" in line for line in second.stderr)
             may_answer.set()
             second.communicate()

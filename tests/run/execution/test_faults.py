@@ -9,7 +9,8 @@ import pytest
 
 from qaop_qasm._run.folder.reading import read_run
 from qaop_qasm._run.planning.shots import cheapest
-from tests.support.runs import fail_writes, started
+from tests.support.processes import Started
+from tests.support.runs import fail_writes
 from tests.support.service import Drop
 from tests.support.user import AutoUser
 
@@ -17,7 +18,7 @@ _PURCHASES = {}
 
 
 @pytest.fixture
-def user(cloud, folder, monkeypatch, no_forecast):
+def user(cloud, folder, monkeypatch, no_forecast, compiled_once):
     def cheapest_once(experiment):
         """Every test here asks for the same run, so one search for its shots serves them all."""
         if cloud.target not in _PURCHASES:
@@ -49,7 +50,7 @@ def test_killed_around_the_request(user, cloud, moment):
 
     if moment != "after":
         cloud.before_create = kill
-    with started(*user.command) as process:
+    with Started(*user.command) as process:
         for line in process.stderr:
             if line.startswith("Submitted job"):
                 kill()

@@ -166,6 +166,7 @@ def test_a_run_of_two_jobs_survives(cloud, program, folder, monkeypatch, seed):
     endure(User(cloud, program, folder, flags=()), monkeypatch, seed)
 
 
+@pytest.mark.usefixtures("compiled_once")
 @pytest.mark.parametrize("seed", range(SEQUENCES // 4))
 def test_a_run_of_unequal_shots_survives(cloud, folder, monkeypatch, seed):
     result = endure(AutoUser(cloud, folder), monkeypatch, f"auto {seed}")

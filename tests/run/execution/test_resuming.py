@@ -14,7 +14,7 @@ from qaop_qasm.protocol import NotSubmittedError, TemporaryError
 from tests.support.runs import OUTCOME, Desk, counts_of, fail_writes, raising
 
 
-@pytest.mark.usefixtures("no_forecast")
+@pytest.mark.usefixtures("no_forecast", "compiled_once")
 @pytest.mark.parametrize("rounds", [None, 2])
 def test_a_stop_at_any_write_costs_no_second_job_and_no_result(start, folder, monkeypatch, rounds):
     for last in count():
