@@ -14,7 +14,10 @@ from qaop_qasm._compare.export import export_projections
 from qaop_qasm._compare.module_table import ModuleTable
 from qaop_qasm._compare.replicate_tables import pooled_remarks
 from qaop_qasm._report.headline import headline
+from qaop_qasm._report.latex import write_latex
+from qaop_qasm._report.referee import captioned_tables
 from qaop_qasm._report.table import write_table
+from qaop_qasm._sweep.campaign.reading import sweep_among
 
 
 class Comparison:
@@ -60,6 +63,10 @@ class Comparison:
 
         return save_figures(self._comparison, Path(folder), kind)
 
+    def save_latex(self, path: FilePath) -> None:
+        """Write the report's tables as LaTeX. Only an earlier such file is replaced."""
+        write_latex(captioned_tables(self._comparison), Path(path))
+
     def save_projections(self, folder: FilePath) -> list[Path]:
         """Write each recovered A and the data under it as CSV, and return the paths."""
         return export_projections(self._comparison, Path(folder))
@@ -98,10 +105,15 @@ def compare(*runs: FilePath, module: str | None = None, pool: bool = False) -> C
     """Compare run folders with the classical answer, offline.
 
     Args:
-        runs: Folders of one instance, or of different modules.
+        runs: Folders of one instance, or of different modules; or one sweep's folder, whose
+            points are then the results.
         module: Of several modules, the only one to compare.
         pool: Also combine each target's independent runs, as ``pooled``.
     """
+    if folder := sweep_among(runs, module):
+        from qaop_qasm._api.campaigns import SweepComparison
+
+        return SweepComparison(folder, pool=pool)
     return Comparison(compare_runs(runs, module, pool=pool))
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from qaop_qasm._base.errors import QaopError, suggestion
 from qaop_qasm._base.progress import tracked, working
+from qaop_qasm._compare.calibration import used_calibration
 from qaop_qasm._compare.comparison import (
     CircuitSummary,
     ComparisonRecord,
@@ -69,6 +70,7 @@ def compare_loaded(
     for folder, found in runs.items():
         if not found:
             raise QaopError(f"{folder} has no round yet. Repeat its qaop run command.")
+    placed = {(run.folder, run.program): run.results for found in runs.values() for run in found}
     runs = {
         folder: [with_headlines(run) for run in tracked("Selecting among placements", found)]
         for folder, found in runs.items()
@@ -97,6 +99,8 @@ def compare_loaded(
             else:
                 draft = assess_module(run, result, with_ideal.get(run.program, run))
             add_placements(draft, result)
+            own = (e for e in placed[run.folder, run.program] if _identity(e) == _identity(result))
+            draft.add(calibration=used_calibration(own))
             draft.note(result.counts.shortfall)
             draft.note(result.counts.excess)
             if draft.figures.get("mitigated") and not result.device.physical:

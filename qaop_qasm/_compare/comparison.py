@@ -15,7 +15,7 @@ from qaop_qasm._qasm.resources import Resources
 from qaop_qasm._run.analysis.criteria import CheckName
 from qaop_qasm._run.analysis.interval import LEVEL, Interval
 from qaop_qasm._run.folder.results import ResultState
-from qaop_qasm.protocol import Cost, Device, Kind
+from qaop_qasm.protocol import Cost, Coupler, Device, Kind, Qubit
 
 Matrix = tuple[tuple[float, ...], ...]
 Outcome = Literal["better", "worse", "undecided", "unmeasured"]
@@ -181,6 +181,13 @@ class CircuitSummary(Record):
     options: CircuitOptions | None
 
 
+class UsedCalibration(Record):
+    """The calibration of the qubits and couplers that a circuit uses, in all its placements."""
+
+    qubits: tuple[Qubit, ...]
+    couplers: tuple[Coupler, ...]
+
+
 class Provenance(Record):
     """Where a result came from. With feedback, jobs and costs cover all the rounds.
 
@@ -305,6 +312,7 @@ class Result(Record):
     placements: tuple[PlacementResult, ...] = Field(default=(), repr=False)
     across_placements: AcrossPlacements | None = Field(default=None, repr=False)
     device: Device | None = Field(default=None, exclude=True, repr=False)
+    calibration: UsedCalibration | None = Field(default=None, repr=False)
     circuit: CircuitSummary = Field(repr=False)
     provenance: Provenance = Field(repr=False)
 

@@ -1,8 +1,8 @@
 """Placements and pooled runs as text, in the same words wherever they are shown."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
-from qaop_qasm._compare.comparison import ComparisonRecord, Result
+from qaop_qasm._compare.comparison import ComparisonRecord, Pooled, Result
 from qaop_qasm._compare.tables import TextTable
 from qaop_qasm._run.analysis.interval import Interval
 
@@ -60,9 +60,8 @@ def across_placements(result: Result) -> str:
     )
 
 
-def pooled(comparison: ComparisonRecord) -> TextTable:
+def pooled(own: Sequence[Pooled]) -> TextTable:
     """A row for each target whose runs were pooled."""
-    own = comparison.pooled or ()
     columns = {
         "Target": [each.name for each in own],
         "Kind": [each.kind for each in own],

@@ -1,6 +1,7 @@
 """Every figure of a comparison, by the part of the page that it belongs to."""
 
 import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from qaop_qasm._base.errors import QaopError
@@ -15,6 +16,7 @@ from qaop_qasm._report.chip import chip_chart
 from qaop_qasm._report.circuit import circuit_charts
 from qaop_qasm._report.distribution import distribution_chart
 from qaop_qasm._report.fidelity import fidelity_charts
+from qaop_qasm._report.gates import gate_charts
 from qaop_qasm._report.iterations import iteration_charts
 from qaop_qasm._report.modules import module_charts
 from qaop_qasm._report.projection import projection_chart
@@ -25,7 +27,7 @@ from qaop_qasm._run.folder.store import folder_name
 def charts_by_topic(comparison: ComparisonRecord) -> dict[str, list[Chart]]:
     """A twin has its row wherever targets are listed, but no figure of its own."""
     if comparison.has_several_modules:
-        return {"modules": list(module_charts(ModuleTable(comparison)))}
+        return {"modules": list(module_charts(ModuleTable(comparison))), "gates": []}
     instance = comparison.instance
     asked = [result for result in comparison.results if not result.twin_of]
     stems: list[str] = []
@@ -43,16 +45,23 @@ def charts_by_topic(comparison: ComparisonRecord) -> dict[str, list[Chart]]:
         "iterations": list(iteration_charts(instance, asked)) if instance else [],
         "projections": list(filter(None, projections)),
         "circuit": list(circuit_charts(comparison)),
+        "gates": gate_charts(named),
     }
 
 
 def save_figures(
     comparison: ComparisonRecord, folder: str | os.PathLike[str], form: Format = "svg"
 ) -> list[Path]:
+    return save_charts(charts_by_topic(comparison), folder, form)
+
+
+def save_charts(
+    by_topic: Mapping[str, Sequence[Chart]], folder: str | os.PathLike[str], form: Format
+) -> list[Path]:
     """Write one file for each figure, and return their paths."""
     if form not in ("svg", "pdf"):
         raise QaopError(f"Figures are saved as svg or pdf, not {form!r}.")
-    charts = [chart for topic in charts_by_topic(comparison).values() for chart in topic]
+    charts = [chart for topic in by_topic.values() for chart in topic]
     paths = [Path(folder) / f"{chart.name}.{form}" for chart in charts]
     with working("Drawing the figures", len(charts)) as advance:
         for chart, path in zip(charts, paths, strict=True):

@@ -8,6 +8,7 @@ from qaop_qasm._compare.comparison import ComparisonRecord, Instance, Result
 from qaop_qasm._compare.tables import starts_without_pca
 from qaop_qasm._data.table import counted
 from qaop_qasm._problem.problem import Problem
+from qaop_qasm._run.analysis.interval import LEVEL
 
 
 def methods(comparison: ComparisonRecord) -> str:
@@ -15,9 +16,8 @@ def methods(comparison: ComparisonRecord) -> str:
     asked = [result for result in comparison.results if not result.twin_of]
     instance, problem = comparison.instance, comparison.problem
     subject = _instance(instance, problem) if instance and problem else []
-    return " ".join(
-        [*subject, *_circuits(comparison, asked), *map(_run, asked), _statistics(comparison, asked)]
-    )
+    analysis = statistics(asked, is_pooled=bool(comparison.pooled))
+    return " ".join([*subject, *_circuits(comparison, asked), *map(_run, asked), analysis])
 
 
 def shots_text(result: Result) -> str:
@@ -98,7 +98,7 @@ def _run(result: Result) -> str:
     return f"{rounds} {circuit} was sampled {place}, for {shots_text(result)}{unfinished}."
 
 
-def _statistics(comparison: ComparisonRecord, results: list[Result]) -> str:
+def statistics(results: list[Result], *, is_pooled: bool) -> str:
     sentences = []
     if any(result.across_placements for result in results):
         sentences.append(
@@ -106,7 +106,7 @@ def _statistics(comparison: ComparisonRecord, results: list[Result]) -> str:
             "selected the best third of them, and the other shots of those alone gave the figures, "
             "each shot counting once for each placement."
         )
-    if comparison.pooled:
+    if is_pooled:
         sentences.append(
             "Independent runs were pooled by a random-effects model (Paule and Mandel's variance, "
             "Hartung and Knapp's interval), and their agreement was tested by Cochran's Q."
@@ -136,5 +136,5 @@ def _statistics(comparison: ComparisonRecord, results: list[Result]) -> str:
             "fidelity's interval lies above the bound for unentangled states or above the "
             "fidelity of the unchanged input."
         )
-    sentences.append(f"Intervals are at {comparison.confidence:.0%}, and do not cover drift.")
+    sentences.append(f"Intervals are at {LEVEL:.0%}, and do not cover drift.")
     return " ".join(sentences)

@@ -1,7 +1,8 @@
 """The comparison as one HTML page, with no script and nothing to fetch."""
 
 import os
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -15,10 +16,13 @@ from qaop_qasm._compare import replicate_tables, tables
 from qaop_qasm._compare.comparison import ComparisonRecord
 from qaop_qasm._compare.module_table import ModuleTable
 from qaop_qasm._report import wording
+from qaop_qasm._report.calibration import calibration_tables
 from qaop_qasm._report.figures import charts_by_topic
 from qaop_qasm._report.headline import caveat, headline
+from qaop_qasm._report.latex import latex_text
 from qaop_qasm._report.methods import methods, shots_text
 from qaop_qasm._report.modules import circuit_sizes, module_methods
+from qaop_qasm._report.referee import captioned_tables
 from qaop_qasm._run.planning.amounts import dollars_text, seconds_text
 
 
@@ -40,7 +44,7 @@ def page_html(comparison: ComparisonRecord) -> str:
             "methods": methods(comparison),
             "sources": [(result.name, result) for result in comparison.results],
         }
-    page = _environment().get_template(template)
+    page = page_environment().get_template(template)
     with working("Drawing the page"):
         return page.render(
             own,
@@ -48,23 +52,25 @@ def page_html(comparison: ComparisonRecord) -> str:
             results=comparison.results,
             instance=comparison.instance,
             charts=charts_by_topic(comparison),
+            calibrations=list(calibration_tables(comparison.results)),
+            latex=latex_text(captioned_tables(comparison)),
         )
 
 
 def write_page(comparison: ComparisonRecord, path: str | os.PathLike[str]) -> None:
-    _check_replaceable(Path(path))
-    # A file name that is not valid Unicode must not cost the user the page.
-    write_atomically(Path(path), page_html(comparison).encode(errors="replace"))
+    write_html(partial(page_html, comparison), Path(path))
 
 
-def _check_replaceable(path: Path) -> None:
-    """A slip such as ``--html data.csv`` must not destroy the data."""
+def write_html(render: Callable[[], str], path: Path) -> None:
+    # A slip such as --html data.csv must not destroy the data.
     if path.suffix.lower() not in (".html", ".htm") and os.path.isfile(path):  # noqa: PTH113 (never raises)
         raise QaopError(f"The page would replace {path}. Give a name such as report.html.")
+    # A file name that is not valid Unicode must not cost the user the page.
+    write_atomically(path, render().encode(errors="replace"))
 
 
 @cache
-def _environment() -> Environment:
+def page_environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("qaop_qasm.templates", "report"),
         autoescape=True,

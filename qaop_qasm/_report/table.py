@@ -29,7 +29,7 @@ _FIGURES = (
 def write_table(comparison: ComparisonRecord, path: Path) -> None:
     records = [dict(_record(result)) for result in comparison.results]
     # Every release's table starts with these columns, whatever it has after them.
-    _check_replaceable(path, header=csv_text(_IDENTITY, ()).rstrip().encode())
+    check_replaceable(path, header=csv_text(_IDENTITY, ()).rstrip().encode())
     text = csv_text(list(records[0]), (record.values() for record in records))
     # A folder's name that is not valid Unicode must not cost the user the table.
     write_atomically(path, text.encode(errors="replace"))
@@ -63,7 +63,7 @@ def _record(result: Result) -> Iterator[tuple[str, object]]:
         yield f"{name}_check", checks.get(name)
 
 
-def _check_replaceable(path: Path, header: bytes) -> None:
+def check_replaceable(path: Path, header: bytes) -> None:
     """Data is CSV too, so the name proves nothing: only an earlier table of ours is replaced."""
     if str(path) == "-":
         raise QaopError("The table needs a file, such as results.csv. For a pipe, use --json.")

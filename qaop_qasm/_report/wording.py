@@ -40,9 +40,9 @@ def qubits(results: Sequence[Result]) -> TextTable:
     return TextTable(header, rows)
 
 
-def settings(options: OptionGroup) -> str:
+def settings(options: OptionGroup, without: Sequence[str] = ()) -> str:
     """The options of a group that have a value."""
-    given = asdict(options).items()
+    given = (pair for pair in asdict(options).items() if pair[0] not in without)
     return ", ".join(f"{name} = {value}" for name, value in given if value is not None)
 
 

@@ -16,6 +16,7 @@ from qaop_qasm._report import chart
 from qaop_qasm._report.step import STEP_LINES
 from qaop_qasm._sweep.grid import CIRCUIT_AXES, SYMBOLS, varying
 from qaop_qasm._sweep.records import Row, Sweep
+from qaop_qasm._sweep.table import data_names
 
 _MOST_PANELS = 24
 _COLUMNS = 3
@@ -99,10 +100,6 @@ def series_names(rows: Sequence[Row]) -> Callable[[Row], str]:
     """A series is a target, with the form and the chain where those vary."""
     axes = [axis for axis in varying(row.coordinates for row in rows) if axis in CIRCUIT_AXES]
     return lambda row: ", ".join(filter(None, [row.target, row.coordinates.words(axes)]))
-
-
-def data_names(rows: Sequence[Row]) -> str:
-    return ", ".join(dict.fromkeys(row.data for row in rows))
 
 
 def _values(rows: Sequence[Row], axis: str) -> list[float]:

@@ -27,10 +27,13 @@ def score(point: Point, trouble: str = "") -> Row:
     return score_in_full(point, trouble)[0]
 
 
-def score_in_full(point: Point, trouble: str = "") -> tuple[Row, ComparisonRecord | None]:
-    """The same, and the comparison behind it if the point has one."""
+def score_in_full(
+    point: Point, trouble: str = ""
+) -> tuple[Row, ComparisonRecord | None, Sequence[StoredRun]]:
+    """The same, with the comparison behind it and the rounds behind that, if there are any."""
     fields: dict[str, Any] = {"state": "refused"}
     notes, comparison = [trouble], None
+    runs: Sequence[StoredRun] = ()
     try:
         if (head := find_head(point.folder)) and head.command.targets == (point.target,):
             status = read_status(point.folder, {})
@@ -45,7 +48,7 @@ def score_in_full(point: Point, trouble: str = "") -> tuple[Row, ComparisonRecor
         fields["state"] = "refused"
         notes.append(str(error))
     note = " ".join(dict.fromkeys(filter(None, notes)))
-    return Row(**_identity(point), note=note, **fields), comparison
+    return Row(**_identity(point), note=note, **fields), comparison, runs
 
 
 def trouble_of(status: RunStatus) -> str:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
+from pathlib import Path
 from typing import Protocol
 
+from qaop_qasm._base.files import write_atomically
 from qaop_qasm._base.text import csv_text
 from qaop_qasm._compare.tables import TextTable
-from qaop_qasm._report.table import cells_of
+from qaop_qasm._report.table import cells_of, check_replaceable
 from qaop_qasm._sweep.grid import SYMBOLS, Coordinates, naming_axes, varying
 from qaop_qasm._sweep.records import Row, Sweep
 
@@ -15,10 +17,12 @@ _MOST_NAMED = 3
 
 
 class Located(Protocol):
-    """A point's row or its estimate."""
-
     @property
     def coordinates(self) -> Coordinates: ...
+
+
+class Assessed(Located, Protocol):
+    """A point's row or its estimate."""
 
     @property
     def lowers_objective(self) -> bool | None: ...
@@ -41,9 +45,15 @@ def sweep_csv(rows: Sequence[Row]) -> str:
     return csv_text(list(records[0]), (record.values() for record in records))
 
 
-def place_columns(points: Sequence[Located]) -> TextTable:
-    """The columns that say which point each line is."""
-    axes = naming_axes(point.coordinates for point in points)
+def write_csv(rows: Sequence[Row], path: Path) -> None:
+    """Under a name of the user's choosing, where it replaces only an earlier such table."""
+    check_replaceable(path, header=",".join(list(Row.model_fields)[:8]).encode())
+    write_atomically(path, sweep_csv(rows))
+
+
+def place_columns(points: Sequence[Located], axes: Sequence[str] = ()) -> TextTable:
+    """The columns that say which point each line is: on the given axes, or all that name it."""
+    axes = axes or naming_axes(point.coordinates for point in points)
     cells = ([getattr(point.coordinates, axis) for axis in axes] for point in points)
     return TextTable(
         [SYMBOLS.get(axis, axis.capitalize()) for axis in axes],
@@ -79,6 +89,10 @@ def overview(sweep: Sweep) -> TextTable:
     return beside(place_columns(rows), figures)
 
 
+def data_names(rows: Sequence[Row]) -> str:
+    return ", ".join(dict.fromkeys(row.data for row in rows))
+
+
 def yes_or_no(answer: bool | None) -> str:
     return {True: "yes", False: "no", None: "-"}[answer]
 
@@ -91,7 +105,7 @@ def tally_of(sweep: Sweep) -> Iterator[str]:
             yield f"The iteration is demonstrated at {shown:,} of {len(rows):,} {noun} points."
 
 
-def objective_warning(points: Sequence[Located]) -> str:
+def objective_warning(points: Sequence[Assessed]) -> str:
     """A step can be well made and still lead uphill. Empty if it does so at no point."""
     failing = [point.coordinates for point in points if point.lowers_objective is False]
     if not failing:

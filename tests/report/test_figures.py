@@ -20,7 +20,9 @@ def test_every_saved_figure_of_a_result_says_that_it_is_simulated(iris_run, tmp_
     files = files_in(tmp_path)
     names = ["step", "state-fidelity", "hellinger-fidelity", "error-budget", "acceptance", "beta"]
     names += ["objective", f"distribution-{GARNET}", f"projection-{GARNET}"]
-    assert set(files) == {f"{name}.svg" for name in [*names, "circuit"]}
+    assert set(files) == {
+        f"{name}.svg" for name in [*names, "circuit", "gates-braket-fake_garnet-simulated"]
+    }
     for name in names:
         assert "(simulated)" in "".join(ElementTree.fromstring(files[f"{name}.svg"]).itertext())
 
@@ -126,7 +128,8 @@ def test_a_module_with_many_outcomes_shows_the_largest(tmp_path):
     succeeded("run", *IRIS, "--module", "qft", "--width", 9, "--target", "aer", "-o", tmp_path)
     comparison = compare_runs([tmp_path])
     charts = charts_of(comparison)
-    assert set(charts) == {"hellinger-fidelity", "distribution-aer-simulated", "circuit"}
+    drawings = {"circuit", "gates-aer-simulated"}
+    assert set(charts) == {"hellinger-fidelity", "distribution-aer-simulated", *drawings}
     chart = charts["distribution-aer-simulated"]
     shown = drawn(chart)[0].lines[0].get_ydata()
     assert len(shown) == 256

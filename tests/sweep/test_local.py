@@ -188,5 +188,5 @@ def test_other_data_and_a_run_folder_are_refused(copy):
     assert "holds a run" in refused("sweep", *FIXED, "-o", copy / rows_in(copy)[0]["folder"])
 
 
-def test_compare_is_pointed_to_the_runs_of_a_sweep(copy):
-    assert "is a sweep. Name one of the runs under its points/" in refused("compare", copy)
+def test_status_is_pointed_to_the_runs_of_a_sweep(copy):
+    assert "is a sweep. Name one of the runs under its points/" in refused("status", copy)

@@ -1,5 +1,6 @@
 """qaop compare: what the counts say about each target."""
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,11 +15,13 @@ from qaop_qasm._cli.terminal import print_table
 
 if TYPE_CHECKING:
     from qaop_qasm._compare.comparison import ComparisonRecord, Result
+    from qaop_qasm._sweep.campaign.reading import Campaign
 
 
 def command(
     folders: Annotated[
-        list[Path], typer.Argument(metavar="RUN...", help="Folders made by qaop run.")
+        list[Path],
+        typer.Argument(metavar="RUN...", help="Folders made by qaop run, or one by qaop sweep."),
     ],
     module: Annotated[
         str | None, typer.Option("--module", help="Of several modules, show this one in full.")
@@ -42,6 +45,10 @@ def command(
         Path | None,
         typer.Option("--html", metavar="FILE", help="Write one page that works offline."),
     ] = None,
+    latex: Annotated[
+        Path | None,
+        typer.Option("--latex", metavar="FILE", help="Write the page's tables as LaTeX."),
+    ] = None,
     figures: Annotated[
         Path | None, typer.Option("--figures", metavar="DIR", help="Save the page's figures.")
     ] = None,
@@ -59,35 +66,57 @@ def command(
       qaop compare monday tuesday wednesday --pool --json
       qaop compare run --html report.html --figures figures --figure-format pdf
       qaop compare run --csv results.csv --export projections
+      qaop compare sweep --html campaign.html --latex tables.tex
     """
-    from qaop_qasm._compare.build import compare_runs
-    from qaop_qasm._compare.export import export_projections
-    from qaop_qasm._report.table import write_table
+    from qaop_qasm._api.campaigns import SweepComparison
+    from qaop_qasm._api.comparison import compare
 
     if figure_format and not figures:
         notes.warning("--figure-format has no effect without --figures DIR. No figure is saved.")
-    comparison = compare_runs(folders, module, pool=pool)
+    report = compare(*folders, module=module, pool=pool)
     refusals: list[str] = []
-    if csv:
-        with _noting_refusal("--csv", refusals):
-            write_table(comparison, csv)
-            notes.info("Wrote %s.", csv)
+    files = {"--csv": (csv, report.save_csv), "--html": (html, report.save_html)}
+    for flag, (path, save) in (files | {"--latex": (latex, report.save_latex)}).items():
+        if path:
+            with _noting_refusal(flag, refusals):
+                save(path)
+                notes.info("Wrote %s.", path)
     if export:
         with _noting_refusal("--export", refusals):
-            written = export_projections(comparison, export)
-            notes.info("Wrote %d CSV files to %s.", len(written), export)
-    if html:
-        from qaop_qasm._report.page import write_page
-
-        with _noting_refusal("--html", refusals):
-            write_page(comparison, html)
-            notes.info("Wrote %s.", html)
+            notes.info("Wrote %d CSV files to %s.", len(report.save_projections(export)), export)
     if figures:
-        from qaop_qasm._report.figures import save_figures
-
         with _noting_refusal("--figures", refusals):
-            saved = save_figures(comparison, figures, figure_format or "svg")
+            saved = report.save_figures(figures, figure_format or "svg")
             notes.info("Wrote %d figures to %s.", len(saved), figures)
+    if isinstance(report, SweepComparison):
+        _show_campaign(report._campaign, as_json=as_json)
+    else:
+        _show_record(report._comparison, as_json=as_json, pool=pool)
+    if refusals:
+        raise QaopError(" ".join(refusals))
+
+
+def _show_campaign(campaign: "Campaign", *, as_json: bool) -> None:
+    from qaop_qasm._sweep import table
+    from qaop_qasm._sweep.campaign import tables
+
+    sweep = campaign.sweep
+    if as_json:
+        print(json.dumps(campaign.to_dict(), indent=2, ensure_ascii=False))
+    else:
+        print(one_line(tables.title(campaign)))
+        print(*table.tally_of(sweep), end="\n\n")
+        print_table(*table.overview(sweep))
+        if campaign.repeats:
+            print("\nMeans over repeats:")
+            print_table(*tables.pooled(campaign))
+        for line in tables.remarks(campaign):
+            print(one_line(line))
+    if warning := table.objective_warning(sweep.rows):
+        notes.warning("%s", warning)
+
+
+def _show_record(comparison: "ComparisonRecord", *, as_json: bool, pool: bool) -> None:
     if as_json:
         print(comparison.model_dump_json(indent=2))
     elif pool:
@@ -96,8 +125,6 @@ def command(
         show_modules(comparison)
     else:
         _show(comparison)
-    if refusals:
-        raise QaopError(" ".join(refusals))
 
 
 @contextmanager
@@ -136,7 +163,7 @@ def _show_pooled(comparison: "ComparisonRecord") -> None:
 
     if not comparison.has_several_modules:
         print(f"{one_line(tables.title(comparison))}\n")
-    print_table(*replicate_tables.pooled(comparison))
+    print_table(*replicate_tables.pooled(comparison.pooled or ()))
     print()
     for line in (replicate_tables.POOLED_KEY, *replicate_tables.pooled_remarks(comparison)):
         print(one_line(line))

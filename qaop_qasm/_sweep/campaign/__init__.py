@@ -1,0 +1,1 @@
+"""The report of a whole sweep: every point that its folder holds, compared offline."""
