@@ -82,6 +82,9 @@ class ModuleTable:
                 "Each is for the module's best placements, selected on a third of the shots and "
                 "measured on the rest. No model here has crosstalk."
             )
+        if selecting := dict.fromkeys(r.module for r in self.comparison.results if r.acceptance):
+            names = ", ".join(filter(None, selecting))
+            yield f"For {names} the fidelity is of the accepted shots, which removes some errors."
         yield "; ".join(map(_kind_of_column, self.first_results.items())) + "."
         if all(result.simulated for result in self.comparison.results):
             yield "Every result here is simulated."
