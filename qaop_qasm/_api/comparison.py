@@ -109,6 +109,14 @@ def compare(*runs: FilePath, module: str | None = None, pool: bool = False) -> C
             points are then the results.
         module: Of several modules, the only one to compare.
         pool: Also combine each target's independent runs, as ``pooled``.
+
+    Examples:
+        >>> import qaop_qasm as qaop
+        >>> qaop.run("example:iris", "aer", "run", standardize=True, seed=1)
+        Run('run')
+        >>> result = qaop.compare("run")["aer"]
+        >>> result.finding.outcome, round(result.state_fidelity.value, 1)
+        ('demonstrated', 1.0)
     """
     if folder := sweep_among(runs, module):
         from qaop_qasm._api.campaigns import SweepComparison

@@ -1,4 +1,8 @@
-"""An emission's programs as flat text, for tools that read no gate definitions."""
+"""An emission's programs as flat text, for tools that read no gate definitions.
+
+The portable text is kept beside it for ``qaop run``, which makes the control circuit from its gate
+definitions.
+"""
 
 from dataclasses import replace
 
