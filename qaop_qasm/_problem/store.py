@@ -106,7 +106,7 @@ def _stored_scaling(arrays: dict[str, Floats]) -> Scaling | None:
     shape = arrays["samples"].shape[1:]
     if not all(name in arrays and arrays[name].shape == shape for name in _SCALING_NAMES):
         return None
-    return Scaling(arrays["mean"], arrays["scale"], ~arrays["samples"].any(axis=0))
+    return Scaling(arrays["mean"], arrays["scale"], np.asarray(~arrays["samples"].any(axis=0)))
 
 
 def _portable(array: Floats) -> Floats:

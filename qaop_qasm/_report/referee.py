@@ -58,13 +58,11 @@ def _of_result(comparison: ComparisonRecord, result: Result) -> Iterator[Caption
             f"The rounds on {name}. {INTERVALS}", tables.by_round(result, instance)
         )
     if len(result.placements) > 1:
-        caption = f"The placements on {name}. {replicate_tables.selection(result)} {INTERVALS}"
+        caption = f"The placements on {name}, from the held-out shots. {INTERVALS}"
         yield CaptionedTable(caption, replicate_tables.placements(result))
     if instance and result.recovery:
         matrix = wording.recovered(result.recovery, instance)
-        is_whole = (len(matrix.rows), len(matrix.header) - 1) == (
-            len(instance.features),
-            instance.options.k,
-        )
+        shown = len(matrix.rows) * (len(matrix.header) - 1)
+        is_whole = shown == len(instance.features) * instance.options.k
         subject = "The projection A" if is_whole else "A corner of the projection A"
         yield CaptionedTable(f"{subject} recovered on {name}. {INTERVALS}", matrix)

@@ -81,8 +81,9 @@ def for_each_point(
                 here.append((point, problem))
                 continue
             anywhere = replace(point, sweep_folder=point.sweep_folder.absolute())
-            work = (task, sweep, anywhere, problem, names[point.target], VERSION)
-            sent[executor.submit(_on_worker, *work)] = point
+            work: Callable[..., tuple[_Outcome, list[str]]] = _on_worker
+            name = names[point.target]
+            sent[executor.submit(work, task, sweep, anywhere, problem, name, VERSION)] = point
         for point, problem in here:
             with _ONE_POINT_AT_A_TIME:
                 outcome = task.on(sweep, point, problem, targets[point.target])

@@ -13,7 +13,8 @@ from qaop_qasm._report.gates import gate_charts
 from qaop_qasm._report.latex import CaptionedTable, escaped, latex_text
 from qaop_qasm._report.page import page_html
 from qaop_qasm._report.referee import captioned_tables
-from tests.support.pages import Markup, drawn
+from tests.support.pages import Markup, compared, drawn
+from tests.support.problems import problem_with
 from tests.support.runs import refused, succeeded
 
 HOSTILE = r"[x] 50% & $a_b$ #1 {\input{/etc/passwd}} ~^<|>" + '"`\n\\end{tabular}'
@@ -47,6 +48,16 @@ def test_the_calibration_is_that_of_the_qubits_and_pairs_in_the_circuit(iris, ir
     listed = {frozenset(map(int, row[0].split(","))): float(row[1]) for row in couplers.rows}
     assert listed == pytest.approx({pair: errors[pair] for pair in pairs}, abs=1e-3)
     assert " ".join(qubits.rows[0]) in Markup(page_html(iris)).text
+
+
+def test_the_calibration_and_the_tables_cover_every_placement(tmp_path, undrawn):
+    comparison = compared(tmp_path, problem_with([1, 0.3]), "braket:fake_garnet", placements=2)
+    placements = comparison.results[0].placements
+    ((_, qubits, couplers),) = calibration_tables(comparison.results)
+    assert len(placements) == 2
+    assert {int(row[0]) for row in qubits.rows} == {q for each in placements for q in each.qubits}
+    assert len(couplers.rows) >= len(qubits.rows) - 2
+    assert r"\caption{The placements on braket:fake\_garnet" in page_html(comparison)
 
 
 def test_the_drawing_has_each_compiled_gate_on_its_qubits_and_in_order(iris):

@@ -52,7 +52,8 @@ def campaign_html(campaign: Campaign) -> str:
 
 def campaign_charts(campaign: Campaign) -> dict[str, list[Chart]]:
     """Every figure, by the part of the page that it belongs to."""
-    sweep, sizes, gates = campaign.sweep, [], []
+    sweep, gates = campaign.sweep, []
+    sizes: list[Chart] = []
     stems: list[str] = []
     for target, points in campaign.by_target.items():
         stems.append(

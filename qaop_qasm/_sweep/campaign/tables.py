@@ -41,7 +41,7 @@ def targets(campaign: Campaign) -> TextTable:
     """Each target's findings, days and bill."""
     lines = []
     for target, points in campaign.by_target.items():
-        findings = Counter(point.row.finding for point in points)
+        findings = Counter[str](point.row.finding for point in points)
         days = sorted(
             {row.date for point in points for row in with_rounds([point.row]) if row.date}
         )
@@ -62,7 +62,7 @@ def targets(campaign: Campaign) -> TextTable:
 def figures(campaign: Campaign, points: Sequence[ComparedPoint]) -> TextTable:
     """One target's points and rounds, each beside its noise model if it is a device."""
     rows, fidelity = with_rounds([point.row for point in points]), campaign.sweep.figure
-    columns = {
+    columns: dict[str, list[str]] = {
         "Finding": [row.finding if row.state == "done" else row.state for row in rows],
         "Step": [_shown(row.step, "z.2f") for row in rows],
         "Model's step": [_value(row.model_step, "z.2f") for row in rows],
