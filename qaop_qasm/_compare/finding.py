@@ -20,6 +20,7 @@ from qaop_qasm._run.analysis.criteria import CheckName
 from qaop_qasm._run.analysis.step import MeasuredStep, measure_step
 from qaop_qasm._run.analysis.witness import schmidt_number
 from qaop_qasm._run.data.counts import UnavailableError
+from qaop_qasm.protocol import Kind
 
 _WEAKEST_FIRST: tuple[FindingOutcome, ...] = (
     "not demonstrated",
@@ -36,11 +37,15 @@ _NO_CONTROL = (
     "This run has no control circuit, so the step includes any change of the weights that the "
     "device's errors made."
 )
-_ORIGINS = {"hardware": "", "imported": " in imported counts"}
 _CONTROL_AT_RISK = (
-    "The service compiled these circuits, so the control may have run with fewer gates than the "
-    "program."
+    "These circuits were compiled again for the machine, so the control may have run with fewer "
+    "gates than the program."
 )
+
+
+def origin_words(kind: Kind) -> str:
+    """What follows the outcome in a finding's first sentence."""
+    return {"hardware": "", "imported": " in imported counts"}.get(kind, " in simulation")
 
 
 @dataclass(frozen=True)
@@ -84,7 +89,7 @@ class Evidence:
             step = unmeasured("step", self._step)
         judged = [step, acceptance_check(state), directions_check(state), coherence_check(state)]
         outcome, sentences = _conclusion(judged)
-        origin = _ORIGINS.get(state.result.kind, " in simulation")
+        origin = origin_words(state.result.kind)
         lead = f"{outcome.capitalize()}{'' if outcome == 'unmeasured' else origin}."
         return Finding(
             outcome=outcome,

@@ -14,6 +14,7 @@ from qaop_qasm._compare.comparison import (
     Pooled,
     Result,
 )
+from qaop_qasm._compare.finding import origin_words
 from qaop_qasm._run.analysis.criteria import CHECK_OF, CheckName, Criterion
 from qaop_qasm._run.analysis.interval import Interval, bounded
 from qaop_qasm._run.analysis.random_effects import are_consistent, random_effects
@@ -165,8 +166,8 @@ def _finding(
         outcome = "unmeasured"
     elif 2 * failed == len(findings) or any(each.is_open for each in criteria):
         outcome = "undecided"
-    is_simulated = outcome != "unmeasured" and results[0].simulated
-    sentences = [f"{outcome.capitalize()}{' in simulation' if is_simulated else ''}."]
+    origin = "" if outcome == "unmeasured" else origin_words(results[0].kind)
+    sentences = [f"{outcome.capitalize()}{origin}."]
     sentences += map(_sentence, criteria)
     if tally := Counter(each.outcome for each in findings):
         listed = ", ".join(f"{count} {name}" for name, count in tally.most_common())

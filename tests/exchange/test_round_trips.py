@@ -162,6 +162,34 @@ def test_several_modules_get_their_table(tmp_path):
     assert found["adder"]["success"]["value"] == 1
 
 
+def test_placements_and_precision_act_as_in_a_run(tmp_path):
+    options = {"standardize": True, "placements": 2, "qubits": "1-19", "precision": 0.2, "seed": 1}
+    run = qaop_qasm.export("example:iris", "lab", tmp_path, target="braket:fake_garnet", **options)
+    model = open_target("braket:fake_garnet")
+    circuits = enumerate(exported(tmp_path))
+    run.import_counts({name: model.sample([text], n, i)[0] for i, (name, text, n) in circuits})
+    result = run.compare().results[0]
+    first, second = (set(each.qubits) for each in result.placements)
+    assert first.isdisjoint(second)
+    assert first | second <= set(range(1, 20))
+    assert (result.step.high - result.step.low) / 2 == pytest.approx(0.2, rel=0.3)
+
+
+def test_pooling_counts_a_shared_file_once(folder, counts, tmp_path):
+    options = ON_IRIS | {"qasm": 2}
+    others = [
+        qaop_qasm.export("example:iris", "lab", tmp_path / str(seed), **options | {"seed": seed})
+        for seed in (2, 3)
+    ]
+    for run in (qaop_qasm.Run(folder), others[0]):
+        run.import_counts(saved(tmp_path / "shared.json", counts))
+    others[1].import_counts(results_in_pytket(others[1].folder, flip_chance=0.01))
+    (pooled,) = json_of("compare", folder, *(run.folder for run in others), "--pool")["pooled"]
+    assert (pooled["kind"], pooled["runs"]) == ("imported", 2)
+    assert "shares an imported file" in pooled["notes"][0]
+    assert " in imported counts." in pooled["finding"]["text"]
+
+
 def test_a_real_result_of_a_circuit_that_was_placed_anew(tmp_path):
     """Garnet read qubits 3, 4, 5, 2 and 1 into bits 0 to 4, and only qubit 3 was flipped."""
     result = capture("braket_results/garnet_verbatim_unsorted_measure.json")
