@@ -8,7 +8,7 @@ from qaop_qasm._base.files import FolderDocument, Record
 from qaop_qasm._base.options import CircuitOptions, ProblemOptions
 from qaop_qasm._compare.comparison import FindingOutcome, Outcome
 from qaop_qasm._run.analysis.interval import Interval
-from qaop_qasm._run.folder.ledger import Stage
+from qaop_qasm._run.folder.status import TargetState
 from qaop_qasm._run.options import Shots
 from qaop_qasm._sweep.grid import Coordinates
 from qaop_qasm.protocol import Kind, TargetOptions
@@ -62,7 +62,7 @@ class Row(Record):
     target: str
     kind: Kind
     simulated: bool
-    state: Stage | Literal["refused"]
+    state: TargetState | Literal["refused"]
     verdict: Outcome = "unmeasured"
     state_fidelity: Interval | None = None
     do_nothing_fidelity: float | None = None
