@@ -16,12 +16,14 @@ from qaop_qasm._compare.draft import ResultDraft
 from qaop_qasm._compare.finding import Evidence
 from qaop_qasm._compare.state import IterationState, MeasuredState
 from qaop_qasm._qasm.program import Prediction
+from qaop_qasm._run.analysis.criteria import Criterion, step_criteria
 from qaop_qasm._run.analysis.distances import estimate_distances
 from qaop_qasm._run.analysis.fidelity import Fidelity, estimate_fidelity
 from qaop_qasm._run.analysis.interval import Interval, Z, bounded
 from qaop_qasm._run.analysis.random_effects import are_consistent, random_effects
 from qaop_qasm._run.analysis.scores import Scores
 from qaop_qasm._run.analysis.selection import SELECTION_SHARE, SelectionFigures, select
+from qaop_qasm._run.analysis.witness import fidelity_to_pass
 from qaop_qasm._run.data.counts import SettingCounts, UnavailableError
 from qaop_qasm._run.data.placements import CommonBits, SplitShots
 from qaop_qasm._run.design.reference import module_reference
@@ -189,11 +191,18 @@ class _Estimator:
         self._scores: Scores | None = None
 
     def candidate(self, result: TargetResult) -> SelectionFigures:
-        evidence, fidelity = self._evidence(result), self.fidelity(result)
+        fidelity, criteria = self.fidelity(result), list[Criterion]()
+        # Not the directions: recovering A is slow, and wrong ones lower the fidelity anyway.
+        if evidence := self._evidence(result):
+            criteria += evidence.state.acceptance_criteria
+            criteria += step_criteria(evidence.step.estimate) if evidence.step else ()
+            if fidelity:
+                line = fidelity_to_pass(evidence.own)
+                criteria.append(Criterion("fidelity", fidelity.estimate, line))
         return SelectionFigures(
             fidelity.estimate if fidelity else self.hellinger(result),
             result.placement.fidelity_by_errors.get(1) if result.placement else None,
-            evidence is not None and evidence.finding.outcome == "not demonstrated",
+            any(each.fails for each in criteria),
         )
 
     def step(self, result: TargetResult) -> Interval | None:

@@ -209,12 +209,15 @@ def faults(repeats):
     """Iris on 18 placements with one fault, so that the selection can only reward luck."""
     made = Faults(example("iris"))
     for fault, make in {"no fault": made.none, **made.named()}.items():
-        device, shown = make(), 0
+        device, shown, covered = make(), 0, 0
+        truth = device.evidence(10**13, 0, expected=True).step.net.value
         for seed in range(repeats):
             results = [device.result(100, 18 * seed + place) for place in range(18)]
             evidence = headline_of(made.problem, side_by_side(results, seed), seed)
             shown += evidence.finding.outcome == "demonstrated"
-        print(f"{fault:30} demonstrated in {shown / repeats:.1%}", flush=True)
+            covered += covers(evidence.step.net, truth)
+        rates = f"demonstrated in {shown / repeats:6.1%}, step covered in {covered / repeats:.1%}"
+        print(f"{fault:30} {rates}", flush=True)
         yield fault == "no fault" or shown / repeats <= 0.025
 
 

@@ -36,8 +36,10 @@ def compared(placements, seed=0):
 
 
 def test_the_best_are_kept_and_every_placement_is_reported():
-    devices = [noisy(share) for share in (0.5, 0.1, 0.6, 0.4, 0.05, 0.3)]
-    result, truths = compared(placed(devices, 3000, 0)), [each.fidelity() for each in devices]
+    made = Faults(example("iris"))
+    devices = [made.none(misread=(e, e)) for e in (0.06, 0.01, 0.08, 0.05, 0.005, 0.04)]
+    result = compared(placed(devices, 3000, 0))
+    truths = [each.fidelity(as_read=True) for each in devices]
     assert [each.kept for each in result.placements] == [False, True, False, False, True, False]
     own = [each.state_fidelity.value for each in result.placements]
     assert own == pytest.approx(truths, abs=0.025)

@@ -23,7 +23,7 @@ class SelectionFigures(NamedTuple):
     Attributes:
         fidelity: From its selection shots, if they are enough.
         predicted: The fidelity that the calibration promised, if any was worked out.
-        fails: Whether its selection shots alone refute the finding.
+        fails: Whether its selection shots alone fail a check of the finding.
     """
 
     fidelity: Interval | None

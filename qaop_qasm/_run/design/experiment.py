@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from pydantic import JsonValue
 
+from qaop_qasm._base.limits import MAX_SHOTS
 from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._run.design.bases import calibration_settings, setting_in, state_settings
 from qaop_qasm._run.design.reference import ReferenceState, state_bits
@@ -62,6 +63,7 @@ class Experiment:
     answer: Answer | None = None
     parameters: Mapping[str, JsonValue] | None = None
     replicate: int = 0
+    most_shots: ClassVar[int] = MAX_SHOTS
     _texts: dict[str, str] = field(default_factory=dict, init=False, repr=False)
 
     @property

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._base.limits import MAX_PLACEMENTS
+from qaop_qasm._base.limits import MAX_PLACEMENTS, MAX_SHOTS_WITH_PLACEMENTS
 from qaop_qasm._base.progress import notes, tracked
 from qaop_qasm._run.analysis.expected import ExpectedCounts
 from qaop_qasm._run.analysis.selection import SELECTION_SHARE, kept_count
@@ -156,6 +156,7 @@ class _JoinedExperiment(Experiment):
     """Its texts hold every placement, so that they have the run's price."""
 
     placements: Sequence[Experiment]
+    most_shots = MAX_SHOTS_WITH_PLACEMENTS
 
     def text(self, setting: Setting) -> str:
         if setting.name not in self._texts:

@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._base.limits import MAX_SHOTS
 from qaop_qasm._run.analysis.expected import ExpectedCounts
 from qaop_qasm._run.design.circuits import Circuit, circuits_of
 from qaop_qasm._run.design.experiment import Experiment, ShotAllocation
@@ -115,7 +114,7 @@ def for_precision(modelled: ModelledExperiment, margin: float) -> PricedAllocati
 
     The other bases get what the rest of the finding needs, if that at most doubles the shots.
     """
-    search = _Search.of(modelled, "--precision", most=MAX_SHOTS)
+    search = _Search.of(modelled, "--precision", most=modelled.experiment.most_shots)
     expected = search.expected
     if expected.step is None:
         cause = _NO_STEP if not expected.has_finding else "this program would not show one."
@@ -132,8 +131,8 @@ def for_precision(modelled: ModelledExperiment, margin: float) -> PricedAllocati
 
     if (bare := fewest(search.is_measurable)) is None:
         raise QaopError(
-            f"On {search.target.name}, --precision {margin:g} would take over {MAX_SHOTS:,} shots "
-            "a circuit. Ask for less, or raise --lambda2, which makes the change larger."
+            f"On {search.target.name}, --precision {margin:g} would take over {search.most:,} "
+            "shots a circuit. Ask for less, or raise --lambda2, which makes the change larger."
         )
     whole = fewest(
         lambda each: expected.state_chances(each).settled >= POWER and search.is_measurable(each)
@@ -143,7 +142,7 @@ def for_precision(modelled: ModelledExperiment, margin: float) -> PricedAllocati
 
 def within_budget(modelled: ModelledExperiment, caps: Caps) -> PricedAllocation:
     """What the caps buy with the least sum of the step's and the state fidelity's variances."""
-    search = _Search.of(modelled, "--shots budget", most=MAX_SHOTS)
+    search = _Search.of(modelled, "--shots budget", most=modelled.experiment.most_shots)
     expected = search.expected
 
     def variance(shots: ShotAllocation) -> float:

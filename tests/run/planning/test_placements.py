@@ -6,8 +6,15 @@ from itertools import combinations
 import pytest
 
 import qaop_qasm
+from qaop_qasm._base.options import CircuitOptions
+from qaop_qasm._run.design.experiment import ShotAllocation
 from qaop_qasm._run.options import RunOptions
+from qaop_qasm._run.planning.groups import plan_group
+from qaop_qasm._run.planning.placements import modelled_together
+from qaop_qasm._run.planning.programs import Modules
+from qaop_qasm._run.planning.request import make_request
 from qaop_qasm._targets.registry import open_target
+from tests.support.rehearsals import Rehearsal, example
 from tests.support.runs import IRIS, json_of, refused, succeeded
 
 GARNET, KINGSTON = "braket:fake_garnet", "ibm:fake_kingston"
@@ -59,15 +66,41 @@ def test_a_target_that_cannot_hold_several_says_so(program, arguments, target, w
     assert warning in warnings
 
 
-def test_the_headline_of_more_placements_needs_fewer_shots():
-    def auto(placements):
-        return planned(*IRIS[:2], "--shots", "auto", "--placements", placements, target=KINGSTON)[0]
+def test_shots_are_planned_for_the_held_out_share_of_the_kept_placements():
+    """Of six alike, two are kept with two thirds of their shots, which is 4/3 of one."""
+    rehearsal = Rehearsal(example("iris"), GARNET)
+    one, six = rehearsal.modelled(), modelled_together([rehearsal.experiment()] * 6)
+    shots = ShotAllocation(3000, 3000)
+    assert six.expected().fidelity == pytest.approx(one.expected().fidelity)
+    for modelled, gain in ((lambda m: m.expected(), 4 / 3), (lambda m: m.pessimistic, 2 / 3)):
+        ratio = modelled(one).step_margin(shots) / modelled(six).step_margin(shots)
+        assert ratio**2 == pytest.approx(gain, rel=0.01)
 
-    one, ten = auto(1), auto(10)
-    assert ten["shots"] < one["shots"]
-    assert ten["cost"]["qpu_seconds"] < one["cost"]["qpu_seconds"]
-    assert ten["chance"] > 0.97
-    assert one["predicted_fidelity"] - 0.03 < ten["predicted_fidelity"] < one["predicted_fidelity"]
+
+def test_precision_holds_for_the_headline(folder):
+    options = {"standardize": True, "lambda2": 1, "placements": 2, "precision": 0.05, "seed": 1}
+    step = qaop_qasm.run("example:iris", GARNET, folder, **options).compare()[GARNET].step
+    assert step.high - step.value == pytest.approx(0.05, rel=0.1)
+
+
+def test_a_budget_keeps_to_the_shots_that_placements_can_store():
+    budget = ("--shots", "budget", "--max-cost", 10**6)
+    row, _ = planned(*IRIS, "--placements", 2, *budget)
+    assert 50_000 < row["shots"] / row["circuits"] <= 100_000
+
+
+@pytest.mark.parametrize("target", [GARNET, KINGSTON])
+def test_side_by_side_each_placement_does_what_it_does_alone(target):
+    request = make_request(
+        Modules(example("iris"), CircuitOptions()), [target], RunOptions(placements=2)
+    )
+    (model,) = request.targets
+    group = plan_group(request, ["iteration"], model, predict=False)
+    for circuit in group.circuits[:3]:
+        (together,) = model.marginals([circuit.text], [[part.bits for part in circuit.parts]])
+        for experiment, part, own in zip(group.experiments, circuit.parts, together, strict=True):
+            (alone,) = model.probabilities([experiment.text(part.setting)])
+            assert own == pytest.approx(alone, abs=1e-6)
 
 
 @pytest.mark.parametrize("given", ["3,16,21-23", "[23, 22,21,16 3]", [3, 21, 22, 23, 16, 3]])
