@@ -8,14 +8,15 @@ from typing import Any, Literal
 from qaop_qasm._api.keywords import FilePath
 from qaop_qasm._base.errors import suggestion
 from qaop_qasm._compare import comparison as stage
-from qaop_qasm._compare import tables
+from qaop_qasm._compare import summary, tables
 from qaop_qasm._compare.build import compare_runs
 from qaop_qasm._compare.export import export_projections
 from qaop_qasm._compare.module_table import ModuleTable
 from qaop_qasm._compare.replicate_tables import pooled_remarks
-from qaop_qasm._report.headline import headline
+from qaop_qasm._report.headline import caveat, headline
 from qaop_qasm._report.latex import write_latex
 from qaop_qasm._report.referee import captioned_tables
+from qaop_qasm._report.screen import screen
 from qaop_qasm._report.table import write_table
 from qaop_qasm._sweep.campaign.reading import sweep_among
 
@@ -42,6 +43,10 @@ class Comparison:
         if name not in by_name:
             raise KeyError(f"There is no result {name!r}.{suggestion(name, by_name)}")
         return by_name[name]
+
+    def summary(self, *, details: bool = False) -> str:
+        """What ``qaop compare`` prints; with ``details``, each check and every figure too."""
+        return "\n".join(screen(self._comparison, details=details))
 
     def to_dict(self) -> dict[str, Any]:
         """What ``qaop compare --json`` prints."""
@@ -92,7 +97,9 @@ class Comparison:
             table = ModuleTable(record)
             return [table.title], table.text(), " ".join(table.key()), table.remarks()
         lead = [tables.title(record), f"{headline(record)}."]
-        return lead, tables.overview(record), tables.overview_key(record), self._conclusions()
+        lead += filter(None, [caveat(record)])
+        key = summary.baseline(summary.asked(record))
+        return lead, summary.table(record), key, self._conclusions()
 
     def _conclusions(self) -> Iterator[str]:
         yield from (f"Pooled on {text}" for text in pooled_remarks(self._comparison))

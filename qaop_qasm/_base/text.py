@@ -23,6 +23,17 @@ def one_line(text: object) -> str:
     return "".join(character if character.isprintable() else " " for character in str(text))
 
 
+def table_lines(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
+    """Plain aligned columns, with columns of whole numbers set to the right."""
+    rows = list(rows)
+    numeric = [all(isinstance(row[i], int) for row in rows) for i in range(len(header))]
+    cells = [header] + [[f"{c:,}" if isinstance(c, int) else one_line(c) for c in r] for r in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = (zip(line, widths, numeric, strict=True) for line in cells)
+    padded = ([c.rjust(w) if right else c.ljust(w) for c, w, right in line] for line in lines)
+    return ["  ".join(line).rstrip() for line in padded]
+
+
 def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     """CSV in which no string can be taken for a spreadsheet formula."""
     buffer = io.StringIO()

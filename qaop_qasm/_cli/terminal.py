@@ -11,21 +11,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from qaop_qasm._base.progress import Advance, display, each_warning_once, notes
-from qaop_qasm._base.text import one_line
+from qaop_qasm._base.text import one_line, table_lines
 
 _QUIET_SECONDS = 1.5
 _REFRESH_SECONDS = 0.2
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Plain aligned columns, with columns of whole numbers set to the right."""
-    rows = list(rows)
-    numeric = [all(isinstance(row[i], int) for row in rows) for i in range(len(header))]
-    cells = [header] + [[f"{c:,}" if isinstance(c, int) else one_line(c) for c in r] for r in rows]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    for line in cells:
-        columns = zip(line, widths, numeric, strict=True)
-        print("  ".join(c.rjust(w) if right else c.ljust(w) for c, w, right in columns).rstrip())
+    print(*table_lines(header, rows), sep="\n")
 
 
 def command_line(*words: object) -> str:

@@ -4,7 +4,14 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from qaop_qasm._circuits.forms.registry import form_named
-from qaop_qasm._compare.comparison import ComparisonRecord, Instance, Mitigated, References, Result
+from qaop_qasm._compare.comparison import (
+    ComparisonRecord,
+    Finding,
+    Instance,
+    Mitigated,
+    References,
+    Result,
+)
 from qaop_qasm._run.analysis.interval import Interval
 
 _COMPONENTS_SHOWN = 8
@@ -38,8 +45,8 @@ def title(comparison: ComparisonRecord) -> str:
     options = instance.options
     scaling = ", standardised" if options.standardize else ""
     return (
-        f"{instance.data}{scaling}: n = {len(instance.features)}, "
-        f"k = {options.k}, λ2 = {options.lambda2:g}, "
+        f"{instance.data}{scaling}: {len(instance.features)} features to {options.k}, "
+        f"λ2 = {options.lambda2:g}, "
         f"{options.iterations} {'iterations' if options.iterations > 1 else 'iteration'}"
     )
 
@@ -70,20 +77,6 @@ def overview(comparison: ComparisonRecord) -> TextTable:
     return TextTable(list(columns), list(zip(*columns.values(), strict=True)))
 
 
-def overview_key(comparison: ComparisonRecord) -> str:
-    """What the overview's figures are to be read against."""
-    results, sentences = comparison.results, []
-    if all(result.simulated for result in results):
-        sentences.append("Every result here is simulated.")
-    if any(result.step for result in results):
-        sentences.append("A step of 0 is no change, and 1 is the ideal one.")
-    # Runs of feedback differ in it while they are in different rounds.
-    baselines = sorted({f"{r.do_nothing_fidelity:.4f}" for r in results if r.do_nothing_fidelity})
-    if baselines:
-        sentences.append(f"Doing nothing has fidelity {' or '.join(baselines)}.")
-    return " ".join(sentences)
-
-
 def starts_without_pca(comparison: ComparisonRecord, result: Result) -> bool:
     """Whether the form finds the components itself, so that no register holds the weights β²."""
     problem, options = comparison.problem, result.circuit.options
@@ -97,7 +90,7 @@ def key_figures(result: Result) -> list[tuple[str, str]]:
         "State fidelity": _text(result.state_fidelity),
         "Hellinger fidelity": "" if result.state_fidelity else _text(result.hellinger_fidelity),
     }
-    if result.do_nothing_fidelity is not None:
+    if result.do_nothing_fidelity is not None and result.finding is None:
         beaten = _BEATEN[result.verdict.outcome]
         figures["Do-nothing"] = f"{result.do_nothing_fidelity:.4f} {beaten}"
     figures["Rejected by checks"] = _text(result.rejected_by_checks, ".3f")
@@ -119,6 +112,12 @@ def unentangled_fidelity(result: Result) -> float | None:
     """The most that a state without entanglement can score, if the answer has any."""
     beta = result.classical_beta or ()
     return max(beta) ** 2 if len(beta) > 1 else None
+
+
+def checks(finding: Finding) -> TextTable:
+    return TextTable(
+        ("Check", "Outcome", "Why"), [(c.name, c.outcome, c.text) for c in finding.checks]
+    )
 
 
 def details(result: Result) -> TextTable:
@@ -152,12 +151,12 @@ def by_round(result: Result, instance: Instance) -> TextTable:
 
 
 def _finding(result: Result) -> Iterator[Row]:
-    yield "Step", _text(result.step, _STEP), "start 0, ideal 1"
+    yield "Step", _text(result.step, _STEP), "the share of the predicted change: ideal 1"
     if result.control_step:
-        yield "  the program's own", _text(result.uncontrolled_step, _STEP), ""
-        yield "  less the control's", _text(result.control_step, _STEP), "ideal 0"
+        yield "  without the control", _text(result.uncontrolled_step, _STEP), ""
+        yield "  offset that it removes", _text(result.control_step, _STEP), "ideal 0"
     if result.schmidt_number and (bound := unentangled_fidelity(result)):
-        reference = f"above 1 takes a state fidelity over {bound:.4f}"
+        reference = f"2 or more is entangled, and takes a fidelity over {bound:.4f}"
         yield "Schmidt number", f"at least {result.schmidt_number}", reference
 
 

@@ -68,7 +68,9 @@ def _circuits(comparison: ComparisonRecord, results: list[Result]) -> Iterator[s
 def _form(options: CircuitOptions, instance: Instance, result: Result) -> str:
     is_chained = "chain" in form_named(options.form).options and instance.options.iterations > 1
     is_one_circuit = len(result.steps) <= 1 and result.iteration == instance.options.iterations
-    chain = f", {options.chain} chain" * (is_chained and is_one_circuit)
+    chain = f", {options.chain} chain" if is_chained and is_one_circuit else ""
+    if chain and options.chain == "fused" and form_named(options.form).fuses:
+        chain += ", which is one precomputed rotation"
     approximate = ", with gates dropped to suit the target" * options.approximate
     return f"{options.form} form{chain}, ε = {options.epsilon:g}{approximate}"
 
@@ -117,10 +119,14 @@ def statistics(results: list[Result], *, is_pooled: bool) -> str:
             "two differed were rejected (Hicks et al., arXiv:2108.12432)."
         )
     if any(result.step for result in results):
-        less = ", less that of the control" * any(result.control_step for result in results)
         sentences.append(
-            "The step is the change in the component register's weights under post-selection"
-            f"{less}, as a share of the ideal change."
+            "The step is the change in the components' weights β² in the accepted shots, as a "
+            "share of the predicted change."
+        )
+    if any(result.control_step for result in results):
+        sentences.append(
+            "A control circuit, with the same two-qubit gates and other angles, measured the "
+            "offset that errors add to that change, and it was subtracted."
         )
     if any(result.state_fidelity for result in results):
         sentences.append(
@@ -132,9 +138,11 @@ def statistics(results: list[Result], *, is_pooled: bool) -> str:
     if any(result.step and result.state_fidelity for result in results):
         sentences.append(
             "The iteration counts as demonstrated if the step's interval lies above 1/2, the "
-            "weights do not end significantly more than half a step from the ideal ones, and the "
             "fidelity's interval lies above the bound for unentangled states or above the "
-            "fidelity of the unchanged input."
+            "fidelity of the principal components with no iteration, and none of these holds "
+            "significantly: the weights end over half a step from the predicted ones, the "
+            "acceptance is under half or over twice its ideal, or a recovered column is over 15° "
+            "from its principal direction."
         )
     sentences.append(f"Intervals are at {LEVEL:.0%}, and do not cover drift.")
     return " ".join(sentences)

@@ -12,7 +12,7 @@ from qaop_qasm._base.files import write_atomically
 from qaop_qasm._base.progress import working
 from qaop_qasm._base.text import one_line
 from qaop_qasm._base.version import VERSION
-from qaop_qasm._compare import replicate_tables, tables
+from qaop_qasm._compare import replicate_tables, summary, tables
 from qaop_qasm._compare.comparison import ComparisonRecord
 from qaop_qasm._compare.module_table import ModuleTable
 from qaop_qasm._report import wording
@@ -82,6 +82,11 @@ def page_environment() -> Environment:
         one_line=one_line, dollars=dollars_text, seconds=seconds_text, shots=shots_text
     )
     environment.globals.update(
-        tables=tables, replicate_tables=replicate_tables, wording=wording, version=VERSION, zip=zip
+        tables=tables,
+        summary=summary,
+        replicate_tables=replicate_tables,
+        wording=wording,
+        version=VERSION,
+        zip=zip,
     )
     return environment

@@ -28,7 +28,7 @@ def step_charts(comparison: ComparisonRecord) -> Iterator[Chart]:
             name="step",
             title="The step",
             caption=(
-                "How far post-selection moved the weights β², as a share of the ideal move. The "
+                "The change of the weights β², as a share of the predicted change. The "
                 "finding needs the whole interval past half."
             ),
             kinds=[result.kind for result in results],
@@ -50,7 +50,7 @@ def _draw(results: Sequence[Result], figure: Figure) -> None:
             intervals(axes, [place - apart], [result.step], colour, across=True)
         if result.control_step:
             intervals(axes, [place + apart], [result.control_step], colour, across=True, **_CONTROL)
-    axes.set_xlabel("Share of the ideal step")
+    axes.set_xlabel("Share of the predicted change")
     axes.locator_params("x", nbins=7)
     legend(figure, _key(any(result.control_step for result in results)), 2)
 
@@ -60,4 +60,4 @@ def _key(with_control: bool) -> Iterator[tuple[Artist, str]]:
         yield Line2D([], [], **style), name
     yield Line2D([], [], color=INK, marker="o"), "measured, 95% interval"
     if with_control:
-        yield Line2D([], [], color=INK, **_CONTROL), "control, already subtracted"
+        yield Line2D([], [], color=INK, **_CONTROL), "offset, already subtracted"

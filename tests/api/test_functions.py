@@ -94,10 +94,10 @@ def test_a_comparison_saves_its_page_figures_and_projections(fitted, tmp_path, m
     assert comparison.save_figures(tmp_path, "pdf")[0].read_bytes().endswith(b"pdf")
     assert len(pd.read_csv(comparison.save_projections(tmp_path)[1])) == 150
     result = comparison["aer"]
-    assert repr(comparison).splitlines()[1:] == [
-        "The simulation demonstrates the iteration.",
-        f"aer (ideal simulator): {result.finding.text} {result.verdict.text}",
-    ]
+    _, headline, warning, conclusion = repr(comparison).splitlines()
+    assert headline == "The simulation demonstrates the iteration."
+    assert ("raises the objective" in warning, result.lowers_objective) == (True, False)
+    assert conclusion == f"aer (ideal simulator): {result.finding.text} {result.verdict.text}"
 
 
 def test_notebook_displays_keep_a_name_as_text(tmp_path):

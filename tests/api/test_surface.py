@@ -28,7 +28,7 @@ FUNCTIONS = {
 CLASSES = {
     "AOptimalProjection": "fit from_run inverse_transform n_iter_ transform",
     "Comparison": "results pooled save_csv save_figures save_html save_latex "
-    "save_projections to_dict",
+    "save_projections summary to_dict",
     "Emission": "save",
     "Program": "bits layout name portable_text prediction resources target text "
     "to_braket to_qiskit",

@@ -6,6 +6,7 @@ import shutil
 import numpy as np
 import pytest
 
+import qaop_qasm
 from tests.support.cli import qaop
 from tests.support.runs import IRIS, json_of, refused, succeeded
 
@@ -54,10 +55,30 @@ def test_iris_on_the_model_of_kingston(kingston):
     assert holds(ideal["acceptance"], ideal["ideal_acceptance"])
 
 
-def test_the_table_marks_simulation_and_keeps_raw_beside_mitigated(kingston):
-    text = qaop("compare", kingston).stdout
+def test_the_first_screen_sets_the_target_beside_its_model_and_the_ideal(kingston):
+    lines = qaop("compare", kingston).stdout.splitlines()
+    noisy, ideal = compared(kingston)["results"]
+    assert len(lines) <= 15
+    assert lines[1].endswith("Every result here is simulated.")
+    name, finding, step, fidelity, model, noiseless = re.split(r"  +", lines[4])
+    assert (name, finding) == ("ibm:fake_kingston", "demonstrated")
+    assert step.startswith(f"{noisy['step']['value']:.2f} ± ")
+    assert fidelity.startswith(f"{noisy['state_fidelity']['value']:.3f} ± ")
+    assert float(model) == pytest.approx(noisy["state_fidelity"]["value"], abs=0.02)
+    assert float(noiseless) == pytest.approx(ideal["state_fidelity"]["value"], abs=0.02)
+    measured = f"{noisy['beta'][0]['value'] ** 2:.3f}"
+    assert re.match(
+        rf"Weights β² +start 0.500 0.500 +measured {measured} .* predicted 0.14", lines[6]
+    )
+    assert lines[7] == "The untouched input has fidelity 0.850, which this run beats."
+    assert lines[8].startswith("Warning: Classically, iterating raises the objective")
+
+
+def test_the_details_have_the_checks_and_keep_raw_beside_mitigated(kingston):
+    text = qaop("compare", kingston, "--details").stdout
     raw = compared(kingston)["results"][0]["state_fidelity"]["value"]
-    assert "Every result here is simulated." in text
+    assert text == qaop_qasm.compare(kingston).summary(details=True) + "\n"
+    assert re.search(r"^directions +passed", text, re.MULTILINE)
     assert re.search(rf"ibm:fake_kingston +noisy simulator +demonstrated .* {raw:.4f} .* yes", text)
     assert re.search(rf"State fidelity +{raw:.4f}.*do-nothing 0.8496.*\n +readout mitigated", text)
 
@@ -158,7 +179,8 @@ def test_feedback_is_held_to_the_classical_answer_round_by_round(tmp_path):
         assert step["objective"]["value"] == pytest.approx(objective, abs=0.01)
     assert result["do_nothing_fidelity"] == pytest.approx(classical["do_nothing_fidelity"])
     assert result["state_fidelity"]["value"] > 0.99
-    assert re.search(r"^Round +Finding +Step +β", qaop("compare", folder).stdout, re.MULTILINE)
+    assert re.search(r"\nRound +Finding +Step +β", qaop("compare", folder, "--details").stdout)
+    assert f"round {result['finding']['round']}" in qaop("compare", folder).stdout.lower()
 
     (last,) = folder.glob("rounds/*/3")
     last.rename(tmp_path / "set aside")
@@ -217,7 +239,7 @@ def test_shots_that_were_accepted_by_error_are_pointed_out(tmp_path, kingston):
     assert "by an error" in result["verdict"]["text"]
     assert any("by an error" in note for note in result["notes"])
     assert result["finding"]["outcome"] == "not demonstrated"
-    assert qaop("compare", chain).stdout.count("got through by an error") == 1
+    assert "accepted by an error" in " ".join(qaop("compare", chain).stdout.split())
     warnings = succeeded(
         "estimate", data, "--iterations", 3, "--target", "braket:fake_garnet"
     ).stderr

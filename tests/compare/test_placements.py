@@ -112,7 +112,7 @@ def test_bad_qubits_that_the_calibration_likes_are_passed_over(tmp_path, monkeyp
     assert (first.kept, first.state_fidelity.high < 0.8) == (False, True)
     assert result.state_fidelity.low > 0.9
 
-    shown = succeeded("compare", run.folder, "--html", tmp_path / "page.html").stdout
+    shown = succeeded("compare", run.folder, "--details", "--html", tmp_path / "page.html").stdout
     assert "best of 3 placements" in shown
     page = (tmp_path / "page.html").read_text()
     assert "no crosstalk" in page

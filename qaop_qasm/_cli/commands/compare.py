@@ -14,7 +14,6 @@ from qaop_qasm._base.text import one_line
 from qaop_qasm._cli.terminal import print_table
 
 if TYPE_CHECKING:
-    from qaop_qasm._compare.comparison import ComparisonRecord, Result
     from qaop_qasm._sweep.campaign.reading import Campaign
 
 
@@ -29,6 +28,9 @@ def command(
     pool: Annotated[
         bool,
         typer.Option("--pool", help="Combine each target's runs, and test whether they agree."),
+    ] = False,
+    details: Annotated[
+        bool, typer.Option("--details", help="Show each check, and every figure of each target.")
     ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
     export: Annotated[
@@ -62,6 +64,7 @@ def command(
     \b
     Examples:
       qaop compare run
+      qaop compare run --details
       qaop compare modules --module qft
       qaop compare monday tuesday wednesday --pool --json
       qaop compare run --html report.html --figures figures --figure-format pdf
@@ -74,6 +77,9 @@ def command(
     if figure_format and not figures:
         notes.warning("--figure-format has no effect without --figures DIR. No figure is saved.")
     report = compare(*folders, module=module, pool=pool)
+    if details and (as_json or isinstance(report, SweepComparison)):
+        circumstance = "with --json, which has every figure" if as_json else "on a sweep"
+        notes.warning("--details has no effect %s.", circumstance)
     refusals: list[str] = []
     files = {"--csv": (csv, report.save_csv), "--html": (html, report.save_html)}
     for flag, (path, save) in (files | {"--latex": (latex, report.save_latex)}).items():
@@ -90,8 +96,10 @@ def command(
             notes.info("Wrote %d figures to %s.", len(saved), figures)
     if isinstance(report, SweepComparison):
         _show_campaign(report._campaign, as_json=as_json)
+    elif as_json:
+        print(report._comparison.model_dump_json(indent=2))
     else:
-        _show_record(report._comparison, as_json=as_json, pool=pool)
+        print(report.summary(details=details))
     if refusals:
         raise QaopError(" ".join(refusals))
 
@@ -116,17 +124,6 @@ def _show_campaign(campaign: "Campaign", *, as_json: bool) -> None:
         notes.warning("%s", warning)
 
 
-def _show_record(comparison: "ComparisonRecord", *, as_json: bool, pool: bool) -> None:
-    if as_json:
-        print(comparison.model_dump_json(indent=2))
-    elif pool:
-        _show_pooled(comparison)
-    elif comparison.has_several_modules:
-        show_modules(comparison)
-    else:
-        _show(comparison)
-
-
 @contextmanager
 def _noting_refusal(flag: str, refusals: list[str]) -> Iterator[None]:
     """An output that is refused costs neither the others nor the printed result."""
@@ -134,73 +131,3 @@ def _noting_refusal(flag: str, refusals: list[str]) -> Iterator[None]:
         yield
     except QaopError as error:
         refusals.append(f"{flag} was not written. {error}")
-
-
-def show_modules(comparison: "ComparisonRecord") -> None:
-    from qaop_qasm._compare.module_table import ModuleTable
-
-    table = ModuleTable(comparison)
-    print(f"{one_line(table.title)}\n")
-    print_table(*table.text())
-    print()
-    for line in (*table.key(), *table.remarks()):
-        print(one_line(line))
-
-
-def show_overview(comparison: "ComparisonRecord") -> None:
-    from qaop_qasm._compare import tables
-    from qaop_qasm._report.headline import headline
-
-    print(f"{headline(comparison)}.\n")
-    print_table(*tables.overview(comparison))
-    if key := tables.overview_key(comparison):
-        print(f"\n{key}")
-
-
-def _show_pooled(comparison: "ComparisonRecord") -> None:
-    """The runs together, then a row for each."""
-    from qaop_qasm._compare import replicate_tables, tables
-
-    if not comparison.has_several_modules:
-        print(f"{one_line(tables.title(comparison))}\n")
-    print_table(*replicate_tables.pooled(comparison.pooled or ()))
-    print()
-    for line in (replicate_tables.POOLED_KEY, *replicate_tables.pooled_remarks(comparison)):
-        print(one_line(line))
-    print()
-    (show_modules if comparison.has_several_modules else show_overview)(comparison)
-
-
-def _show_placements(result: "Result") -> None:
-    from qaop_qasm._compare import replicate_tables
-
-    if result.across_placements:
-        print()
-        print_table(*replicate_tables.placements(result))
-        print(replicate_tables.across_placements(result))
-
-
-def _show(comparison: "ComparisonRecord") -> None:
-    """The overview, then in full each target that the user asked for."""
-    from qaop_qasm._compare import tables
-    from qaop_qasm._report.headline import caveat
-
-    print(one_line(tables.title(comparison)))
-    show_overview(comparison)
-    if worse := caveat(comparison):
-        print(worse)
-    for result in comparison.results:
-        if result.twin_of:
-            continue
-        print(f"\n{one_line(tables.heading(result))}\n{one_line(tables.conclusion(result))}")
-        if result.finding:
-            print(one_line(result.verdict.text))
-        if (details := tables.details(result)).rows:
-            print()
-            print_table(*details)
-        if comparison.instance and len(result.steps) > 1:
-            print()
-            print_table(*tables.by_round(result, comparison.instance))
-        _show_placements(result)
-        for note in tables.remarks(result):
-            print(f"Note: {one_line(note)}")

@@ -11,7 +11,6 @@ import typer
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.options import BEST, CircuitOptions, ProblemOptions
 from qaop_qasm._base.progress import notes
-from qaop_qasm._cli.commands.compare import show_modules, show_overview
 from qaop_qasm._cli.terminal import command_line
 
 if TYPE_CHECKING:
@@ -39,10 +38,12 @@ def command(
       qaop demo -o first-try
     """
     from qaop_qasm._compare.build import compare_runs
+    from qaop_qasm._compare.summary import baseline
     from qaop_qasm._data.load import load_dataset
     from qaop_qasm._emit.emission import emit
     from qaop_qasm._emit.folder import file_names, write_emission
     from qaop_qasm._problem.build import build_problem
+    from qaop_qasm._report import screen
     from qaop_qasm._report.page import write_page
     from qaop_qasm._run.execution.start import start_run
     from qaop_qasm._run.options import RunOptions
@@ -73,7 +74,7 @@ def command(
     print(f"3. Running that on {len(targets)} local simulators, into {folder / 'run'}.\n")
     start_run(request, folder / "run")
     comparison = compare_runs([folder / "run"])
-    show_overview(comparison)
+    print(*screen.overview(comparison), baseline(comparison.results), sep="\n")
     (device,) = (result for result in comparison.results if result.target == _DEVICE)
     print(f"Under the β measured on {_DEVICE}, the objective is {device.steps[-1].objective:.3f}.")
 
@@ -84,7 +85,7 @@ def command(
     small = Modules(standardized, CircuitOptions(small=True), _MODULES)
     start_run(make_request(small, [targets[_DEVICE]], RunOptions(seed=1)), folder / "modules")
     modules = compare_runs([folder / "modules"])
-    show_modules(modules)
+    print(*screen.modules(modules), sep="\n")
     write_page(modules, folder / "modules.html")
 
     print(f"\n5. Open {folder / 'report.html'} and {folder / 'modules.html'} for the reports.\n")
