@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from qaop_qasm._compare.checks import coherence_check
 from qaop_qasm._run.analysis.fidelity import estimate_fidelity
+from qaop_qasm._run.analysis.step import HALF
 from tests.support.devices import covers
 from tests.support.faults import Faults
 from tests.support.rehearsals import Rehearsal, example
@@ -16,6 +18,16 @@ def is_right_rate(share):
     return 0.9 <= share <= 0.99
 
 
+def is_demonstrated(run):
+    """The cheap checks come first, since recovering A takes most of a finding's time."""
+    if not run.step or run.step.net.low <= HALF:
+        return False
+    return (
+        coherence_check(run.state).check.outcome == "passed"
+        and run.finding.outcome == "demonstrated"
+    )
+
+
 def faults(repeats):
     """How often each fault is demonstrated, and how often the step's interval holds its truth."""
     print(f"\n{'':42} {'shots':>6} {'step':>6} {'alone':>6} {'covered':>8} {'demonstrated':>13}")
@@ -27,7 +39,7 @@ def faults(repeats):
             truth = device.evidence(ENDLESS, 0, expected=True).step
             runs = [device.evidence(shots, seed) for seed in range(repeats)]
             covered = np.mean([covers(run.step.net, truth.net.value) for run in runs])
-            shown = np.mean([run.finding.outcome == "demonstrated" for run in runs])
+            shown = np.mean([is_demonstrated(run) for run in runs])
             label = f"{name}, k = {k}, {fault}"
             steps = f"{truth.net.value:z6.2f} {truth.own.value:z6.2f}"
             print(f"{label:42} {shots:6,} {steps} {covered:8.1%} {shown:13.1%}", flush=True)

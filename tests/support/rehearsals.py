@@ -23,8 +23,10 @@ from qaop_qasm._targets.registry import open_target
 
 
 @cache
-def example(name, **options):
-    dataset = load_dataset(f"example:{name}", DataOptions())
+def example(name, features=None, **options):
+    """Standardised, and cut to its first so many features."""
+    whole = load_dataset(f"example:{name}", DataOptions())
+    dataset = replace(whole, features=whole.features[:features], values=whole.values[:, :features])
     return build_problem(dataset, ProblemOptions(standardize=True, **options))
 
 
@@ -40,7 +42,7 @@ class Rehearsal:
         programs = Modules(problem, CircuitOptions(**circuit))
         self.answer = programs.answer
         self.compiled = programs.compiled_for("iteration", open_target(target), checked=checked)
-        self._exact = {}
+        self._exact, self._drawn = {}, {}
 
     def experiment(self, seed=0):
         reference = iteration_reference(self.answer, self.compiled.bits)
@@ -51,12 +53,13 @@ class Rehearsal:
     def modelled(self, seed=0):
         return ModelledExperiment(self.experiment(seed))
 
-    def evidence(self, shots, seed, *, errors=1, expected=False):
+    def evidence(self, shots, seed, *, errors=1, expected=False, bases=None):
         """``shots`` is one number, or a ``ShotAllocation``, which leaves out calibration.
 
-        With ``expected`` each outcome gets its mean count, and no luck is involved.
+        With ``expected`` each outcome gets its mean count, and no luck is involved. ``bases``
+        draws the bases in place of ``seed``.
         """
-        compiled, settings = self.compiled, list(self.experiment(seed).settings)
+        compiled, settings = self.compiled, list(self._settings(seed if bases is None else bases))
         if isinstance(shots, int):
             settings += calibration_settings(compiled.bits) if compiled.circuit else []
             shots = ShotAllocation(shots, shots)
@@ -69,6 +72,11 @@ class Rehearsal:
             circuits.append(SettingCounts(setting=setting, shots=count, counts=counts))
         result = replace(blank_result(compiled), circuits=tuple(circuits))
         return Evidence(IterationState(result, self.answer), self.answer)
+
+    def _settings(self, seed):
+        if (key := (seed, id(self.compiled))) not in self._drawn:
+            self._drawn[key] = self.experiment(seed)
+        return self._drawn[key].settings
 
     def _distribution(self, setting, errors):
         if (setting.name, errors) not in self._exact:
