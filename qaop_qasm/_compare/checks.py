@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from qaop_qasm._compare.comparison import Check, CheckOutcome
+from qaop_qasm._compare.comparison import CheckOutcome, FindingCheck
 from qaop_qasm._compare.state import IterationState
 from qaop_qasm._compare.verdict import shots_to_decide
 from qaop_qasm._run.analysis.coherence import estimate_coherence
@@ -31,7 +31,7 @@ class JudgedCheck(NamedTuple):
         shots: For each circuit, those that would probably settle it, if it is open and some would.
     """
 
-    check: Check
+    check: FindingCheck
     criteria: Sequence[Criterion] = ()
     shots: int | None = None
 
@@ -42,7 +42,7 @@ class JudgedCheck(NamedTuple):
 
 
 def unmeasured(name: CheckName, reason: object) -> JudgedCheck:
-    return JudgedCheck(Check(name=name, outcome="open", text=str(reason)))
+    return JudgedCheck(FindingCheck(name=name, outcome="open", text=str(reason)))
 
 
 def step_check(step: MeasuredStep, shots: int) -> JudgedCheck:
@@ -149,7 +149,7 @@ def _judged(
     outcome: CheckOutcome = "passed" if all(each.is_shown for each in needed) else "open"
     if any(each.fails for each in criteria):
         outcome = "failed"
-    return JudgedCheck(Check(name=name, outcome=outcome, text=f"{text}."), criteria, shots)
+    return JudgedCheck(FindingCheck(name=name, outcome=outcome, text=f"{text}."), criteria, shots)
 
 
 def _hellinger(state: IterationState) -> Interval | None:

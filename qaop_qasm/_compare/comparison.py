@@ -23,7 +23,7 @@ FindingOutcome = Literal["demonstrated", "not demonstrated", "undecided", "unmea
 CheckOutcome = Literal["passed", "failed", "open"]
 
 
-class Check(Record):
+class FindingCheck(Record):
     """One of the finding's four claims. It is ``open`` until the counts show it true or false."""
 
     name: CheckName
@@ -40,7 +40,7 @@ class Finding(Record):
 
     outcome: FindingOutcome
     text: str
-    checks: tuple[Check, ...] = ()
+    checks: tuple[FindingCheck, ...] = ()
     round: int | None = None
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple, get_args
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._compare.comparison import (
-    Check,
     CheckOutcome,
     Finding,
+    FindingCheck,
     FindingOutcome,
     Pooled,
     Result,
@@ -178,7 +178,9 @@ def _finding(
     return Finding(outcome=outcome, text=" ".join(sentences), checks=checks)
 
 
-def _check(name: CheckName, criteria: Sequence[Criterion], findings: Sequence[Finding]) -> Check:
+def _check(
+    name: CheckName, criteria: Sequence[Criterion], findings: Sequence[Finding]
+) -> FindingCheck:
     """From the mean, where one is taken, and otherwise as in most of the runs."""
     runs = Counter(
         check.outcome for each in findings for check in each.checks if check.name == name
@@ -190,7 +192,9 @@ def _check(name: CheckName, criteria: Sequence[Criterion], findings: Sequence[Fi
     elif mean.is_shown if mean else 2 * runs["passed"] > len(findings):
         outcome = "passed"
     text = f"It passed in {runs['passed']} of {len(findings)} runs, and failed in {runs['failed']}."
-    return Check(name=name, outcome=outcome, text=f"{_sentence(mean)} {text}" if mean else text)
+    return FindingCheck(
+        name=name, outcome=outcome, text=f"{_sentence(mean)} {text}" if mean else text
+    )
 
 
 def _sentence(criterion: Criterion) -> str:

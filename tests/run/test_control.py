@@ -1,8 +1,10 @@
 """The control circuit of a run, which has the program's own two-qubit gates."""
 
+import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from qaop_qasm._run.folder.reading import read_run
@@ -86,3 +88,33 @@ def test_an_emit_folder_runs_the_control_that_it_stores(tmp_path, folder):
     succeeded("run", emitted, *target, "--shots", 100, "-o", tmp_path / "edited")
     kinds = {circuit.setting.kind for circuit in read_run(tmp_path / "edited").results[0].circuits}
     assert kinds == {"counts", "basis", "calibration"}
+
+
+@pytest.mark.parametrize("target", ["ibm:fake_lagos", "braket:fake_garnet"])
+def test_for_two_components_the_control_plays_the_programs_pulses(target):
+    compiled = Rehearsal(problem_with(**SMALL), target).compiled
+
+    def pulses(text):
+        """A virtual Z takes no pulse: it only shifts the phases of the later ones."""
+        circuit = compiled.target.read(text)
+        steps = (step for step in circuit.data if step.name != "rz")
+        return sorted(
+            (
+                [circuit.find_bit(q).index for q in step.qubits],
+                step.name,
+                *np.round(step.params[:1], 8),
+            )
+            for step in steps
+        )
+
+    assert pulses(compiled.text) == pulses(compiled.control)
+
+
+def test_a_mirrored_control_is_stored_in_format_3_and_a_level_one_is_not(tmp_path):
+    for form, expected in {"hardware": 3, "paper": 2}.items():
+        emitted = tmp_path / form
+        options = ("--form", form, "--epsilon", 0.1, "--target", "sparse")
+        succeeded("run", *IRIS, *options, "--shots", 50, "-o", emitted)
+        assert json.loads((emitted / "run.json").read_text())["format"] == expected
+    succeeded("emit", *IRIS, "--target", "braket:fake_garnet", "-o", tmp_path / "emitted")
+    assert json.loads((tmp_path / "emitted" / "manifest.json").read_text())["format"] == 3
