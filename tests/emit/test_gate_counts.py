@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from qiskit import qasm3
 from qiskit_ibm_runtime.fake_provider import FakeKingston
 
 from qaop_qasm._base.options import CircuitOptions
@@ -15,6 +14,7 @@ from qaop_qasm._targets.compilation.pairing import same_entanglers
 from qaop_qasm._targets.registry import open_target
 from qaop_qasm.protocol import TargetOptions
 from tests.support.problems import problem_with
+from tests.support.reference_parser import qiskit_circuit
 from tests.support.states import accepted_matrix, classical_answer, example, fidelity
 
 # A few gates above the counts in the docs, since another BLAS may fit other angles.
@@ -70,7 +70,7 @@ def test_the_table_form_takes_a_third_of_the_textbook_gates(kingston):
 
 
 def test_every_instruction_is_legal_on_the_device(kingston):
-    circuit, device = qasm3.loads(checked(example("iris"), kingston).text), FakeKingston().target
+    circuit, device = qiskit_circuit(checked(example("iris"), kingston).text), FakeKingston().target
     assert circuit.count_ops()["cz"] <= 6
     for step in circuit.data:
         qubits = tuple(circuit.find_bit(qubit).index for qubit in step.qubits)

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from qiskit import qasm3
 from qiskit.quantum_info import DensityMatrix, Kraus, Operator
 
 from qaop_qasm._base.options import CircuitOptions
@@ -16,6 +15,7 @@ from qaop_qasm._circuits.forms.control import control_of, planned_control
 from qaop_qasm._emit.emission import emit
 from qaop_qasm._run.design.setting import MirroredSetting
 from tests.support.devices import KnownDevice
+from tests.support.reference_parser import qiskit_circuit
 
 ROTATION = "rotate_flag"
 LOWER, ON_0, ON_1 = np.array([[0, 1], [0, 0]]), np.diag([1, 0]), np.diag([0, 1])
@@ -89,7 +89,7 @@ class Faults:
     @cached_property
     def _circuits(self):
         programs = (self._program, control_of(self._program, ROTATION))
-        return [qasm3.loads(p.text).remove_final_measurements(inplace=False) for p in programs]
+        return [qiskit_circuit(p.text).remove_final_measurements(inplace=False) for p in programs]
 
     @property
     def _eigenvalue(self):
@@ -99,7 +99,7 @@ class Faults:
     def _level(self):
         """One angle for every eigenvalue, as in the control of earlier releases."""
         level = control_of(replace(self._program, parameters={}), ROTATION)
-        (step,) = qasm3.loads(level.text).get_instructions(ROTATION)
+        (step,) = qiskit_circuit(level.text).get_instructions(ROTATION)
         return Operator(step.operation)
 
     @cached_property

@@ -3,30 +3,22 @@
 import os
 import pickle
 import re
-from functools import cache
 from unittest.mock import patch
 
-import openqasm3
 import pyqasm
 from qiskit.circuit.library import get_standard_gate_name_mapping
-from qiskit_qasm3_import import convert
 
 from qaop_qasm._qasm.operation import Operation
 from qaop_qasm._qasm.reader import Source, parse
+from tests.support.reference_parser import qiskit_circuit, reference_tree
 
 _STANDARD = {"barrier", *get_standard_gate_name_mapping()}
 _MEASUREMENT = re.compile(r"^.*= measure .*$", re.MULTILINE)
 
 
-@cache
-def reference_tree(text):
-    """What the reference parser makes of the text, which is where Qiskit's loader starts."""
-    return openqasm3.parser.parse(text)
-
-
 def read_by_qiskit(text):
     """The flat program that Qiskit's loader makes of the text."""
-    circuit = convert(reference_tree(text))
+    circuit = qiskit_circuit(text)
     return Source(
         registers={"q": tuple(range(circuit.num_qubits))},
         bit_registers={"c": tuple(range(circuit.num_clbits))},

@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from qiskit import QuantumCircuit, qasm3, transpile
+from qiskit import QuantumCircuit, transpile
 from qiskit.quantum_info import Statevector
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, coherent_unitary_error, depolarizing_error
@@ -14,6 +14,7 @@ from qaop_qasm._run.analysis.fidelity import estimate_fidelity, fidelity_scores
 from qaop_qasm._run.data.tally import Tally
 from qaop_qasm._run.design.bases import state_settings
 from qaop_qasm._run.design.reference import module_reference
+from tests.support.reference_parser import qiskit_circuit
 from tests.support.rehearsals import example
 
 _HADAMARD = np.array([[1, 1], [1, -1]]) / np.sqrt(2)
@@ -26,7 +27,7 @@ class NoisyModule:
     def __init__(self, name, error):
         module, problem = module_named(name), example("iris")
         program = module.program(problem, CircuitOptions(small=True))
-        measured = qasm3.loads(program.text)
+        measured = qiskit_circuit(program.text)
         bits = {
             measured.find_bit(step.qubits[0]).index: measured.find_bit(step.clbits[0]).index
             for step in measured.data

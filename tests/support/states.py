@@ -1,8 +1,10 @@
 """What a program does, by Qiskit's own parser and simulator and none of ours."""
 
 import numpy as np
-from qiskit import QuantumCircuit, qasm3
+from qiskit import QuantumCircuit
 from qiskit.quantum_info import Statevector
+
+from tests.support.reference_parser import qiskit_circuit
 
 
 def without_measurements(circuit):
@@ -32,7 +34,7 @@ def amplitudes_by_role(circuit, layout):
 def accepted_matrix(text_or_circuit, layout):
     """The unnormalised amplitudes [feature, component] with every flag 1 and no eigenvalue left."""
     is_text = isinstance(text_or_circuit, str)
-    circuit = qasm3.loads(text_or_circuit) if is_text else text_or_circuit
+    circuit = qiskit_circuit(text_or_circuit) if is_text else text_or_circuit
     roles = {role: layout[role] for role in ("feature", "component", "eigenvalue", "flags")}
     return amplitudes_by_role(circuit, roles)[:, :, 0, -1]
 

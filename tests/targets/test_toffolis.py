@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from qiskit import QuantumCircuit, qasm3
+from qiskit import QuantumCircuit
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.options import CircuitOptions
@@ -25,6 +25,7 @@ from qaop_qasm._verify import action, integers
 from qaop_qasm._verify.check import check_program
 from tests.support.arithmetic import iris
 from tests.support.gate_actions import isometry, same_but_for_phase
+from tests.support.reference_parser import qiskit_circuit
 
 WIDTHS = {"ccx": 3, "cswap": 3, "cx": 2, "swap": 2, "cz": 2, "cp": 2, "cry": 2, "ch": 2}
 ANGLED = ("cp", "cry", "ry")
@@ -76,7 +77,7 @@ def is_exact(program, compiled, inputs="given"):
     def flat(layout):
         return [qubit for role in program.layout for qubit in layout[role]]
 
-    expected = isometry(qasm3.loads(program.text), program.layout[inputs], flat(program.layout))
+    expected = isometry(qiskit_circuit(program.text), program.layout[inputs], flat(program.layout))
     # A device with no rz gets each qubit's last z rotation at the start, which suits only |0⟩.
     native = compiled.target.read(compiled.text) if "rz(" in compiled.text else compiled.circuit
     found = isometry(native, compiled.input_layout[inputs], flat(compiled.layout))

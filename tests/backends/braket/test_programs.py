@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from qiskit import QuantumCircuit, qasm3
+from qiskit import QuantumCircuit
 from qiskit.quantum_info import Statevector
 
 from qaop_qasm._base.errors import QaopError
@@ -19,6 +19,7 @@ from qaop_qasm._targets.registry import open_target
 from qaop_qasm.protocol import TargetOptions
 from tests.support.braket_programs import CAPTURES, asymmetric, braket_state, distance
 from tests.support.problems import problem_with
+from tests.support.reference_parser import qiskit_circuit
 
 VENDORS = ("garnet", "cepheus", "forte", "ibex")
 INSTANCES = {
@@ -31,7 +32,7 @@ INSTANCES = {
 def portable(form):
     """The iteration, and its state according to Qiskit's loader."""
     program = iteration.program(*INSTANCES[form])
-    circuit = qasm3.loads(program.text).remove_final_measurements(inplace=False)
+    circuit = qiskit_circuit(program.text).remove_final_measurements(inplace=False)
     return program, Statevector(circuit)
 
 

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
-from qiskit import qasm3
 from qiskit_ibm_runtime import QiskitRuntimeService
 from qiskit_ibm_runtime.json import SERVICE_MAX_SUPPORTED_QPY_VERSION
 
@@ -22,6 +21,7 @@ from tests.support.ibm_programs import agreement, branching, ideal, lopsided, re
 from tests.support.ibm_service import crn_of, error
 from tests.support.own_programs import THREE
 from tests.support.problems import problem_with
+from tests.support.reference_parser import qiskit_circuit
 
 
 def run(target, programs, shots):
@@ -72,7 +72,7 @@ def test_each_compiled_text_reads_back_as_what_was_submitted(
     programs.append(compiled.calibration([first]))
     run(device, programs, 10)
     for text, received in zip(programs, service.jobs[0].programs, strict=True):
-        loaded, sent = operations_of(qasm3.loads(text)), operations_of(received)
+        loaded, sent = operations_of(qiskit_circuit(text)), operations_of(received)
         assert [step._replace(angles=()) for step in loaded] == [
             step._replace(angles=()) for step in sent
         ]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from qiskit import QuantumCircuit, qasm3
+from qiskit import QuantumCircuit
 from qiskit.circuit.library import UGate
 from qiskit.quantum_info import Operator
 from qiskit_aer import AerSimulator
@@ -32,6 +32,7 @@ from tests.support.ibm_programs import (
     recycling,
     text_for,
 )
+from tests.support.reference_parser import qiskit_circuit
 
 FRACTIONAL = TargetOptions(fractional_gates=True)
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nbit[1] c;\n'
@@ -155,7 +156,7 @@ def test_any_rotation_is_written_exactly(city, options, theta, phi, lam):
 def test_qiskits_loader_reads_the_text_as_we_do(city, options):
     target = open_target(f"ibm:fake_{city}", options)
     text = text_for(target, lopsided(3, layers=1))
-    ours, theirs = target.read(text), qasm3.loads(text)
+    ours, theirs = target.read(text), qiskit_circuit(text)
     for mine, other in zip(ours.data, theirs.data, strict=True):
         places = [
             [c.find_bit(q).index for q in s.qubits] for c, s in [(ours, mine), (theirs, other)]

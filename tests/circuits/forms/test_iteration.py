@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from qiskit import QuantumCircuit, qasm3
+from qiskit import QuantumCircuit
 from qiskit.quantum_info import Statevector
 
 from qaop_qasm._base.errors import QaopError
@@ -16,6 +16,7 @@ from qaop_qasm._qasm.resources import count_resources
 from qaop_qasm._verify.accepted import simulate
 from qaop_qasm._verify.check import check_program
 from tests.support.problems import problem_with
+from tests.support.reference_parser import qiskit_circuit
 from tests.support.states import (
     accepted_matrix,
     amplitudes_by_role,
@@ -131,7 +132,7 @@ def test_the_hardware_form_starts_from_the_input(name, k):
     for program in iteration.variants(
         problem, CircuitOptions(), [Tailoring(), Tailoring(shape="fork")]
     ):
-        circuit = qasm3.loads(with_body(program, ["prepare", "top_eigenvectors"]))
+        circuit = qiskit_circuit(with_body(program, ["prepare", "top_eigenvectors"]))
         roles = {role: program.layout[role] for role in ("feature", "component")}
         found = amplitudes_by_role(circuit, roles)
         assert fidelity(found, problem.basis) == pytest.approx(1, abs=1e-9)
@@ -142,7 +143,7 @@ def test_the_hardware_form_starts_from_the_input(name, k):
 def test_stopped_after_phase_estimation_the_register_holds_the_eigenvalues(name, k, error):
     problem = example(name, k=k)
     program = build(problem)
-    circuit = qasm3.loads(with_body(program, ["prepare", "estimate_sigma"]))
+    circuit = qiskit_circuit(with_body(program, ["prepare", "estimate_sigma"]))
     roles = {role: program.layout[role] for role in ("feature", "component", "eigenvalue")}
     chances = (abs(amplitudes_by_role(circuit, roles)) ** 2).sum(axis=0) * k
     decoded = Grid(**program.parameters["data"]).values()[chances.argmax(axis=1)]
@@ -156,7 +157,7 @@ def test_a_laid_out_core_holds_the_eigenvalues_where_its_comment_says(shape):
     (program,) = iteration.variants(problem, CircuitOptions(), [Tailoring(shape=shape)])
     held = re.findall(r"//   (component|sigma)(\d) = (.*)", program.text)
     qubits = [program.source.registers[register][int(place)] for register, place, _ in held]
-    circuit = qasm3.loads(with_body(program, ["prepare", "estimate_sigma"]))
+    circuit = qiskit_circuit(with_body(program, ["prepare", "estimate_sigma"]))
     circuit.remove_final_measurements()
     chances = Statevector(circuit).probabilities(qubits)
     for reading in Grid(**program.parameters["data"]).readings(problem.sigma_squared):
@@ -186,7 +187,7 @@ def test_a_laid_out_core_is_the_same_program(shape, k, bits):
 def test_the_table_form_is_valid_for_another_input():
     problem = problem_with([1, 0.25, 0.1], n=3)
     program = build(problem, form="table")
-    whole = qasm3.loads(program.text)
+    whole = qiskit_circuit(program.text)
     other = np.array([[0.2, -0.7], [0.5, 0.1]])
     circuit = QuantumCircuit(*whole.qregs, *whole.cregs)
     start = np.pad(problem.basis @ other, [(0, 1), (0, 0)]).T.ravel()
@@ -202,7 +203,7 @@ def test_the_rotation_is_the_papers_function_of_the_reading():
     problem = problem_with(SPECTRUM, k=3)
     program = build(problem, eigenvalue_bits=3)
     (rho,), decoded = program.parameters["rho"], Grid(**program.parameters["data"]).values()
-    rotation = qasm3.loads(with_body(program, ["rotate_flag"]))
+    rotation = qiskit_circuit(with_body(program, ["rotate_flag"]))
     rotation.remove_final_measurements()
     for reading, value in enumerate(decoded):
         start = Statevector.from_int(reading << program.layout["eigenvalue"][0], 2**9)

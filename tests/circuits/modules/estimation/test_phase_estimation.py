@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from qiskit import qasm3
 from qiskit.quantum_info import Operator
 from scipy.linalg import expm
 
@@ -10,12 +9,13 @@ from qaop_qasm._circuits.modules.estimation.grid import Grid
 from qaop_qasm._circuits.registry import module_named
 from qaop_qasm._verify.check import check_program
 from tests.support.problems import problem_with
+from tests.support.reference_parser import qiskit_circuit
 
 PROBLEM = problem_with([1, 0.41, 0.17, 0.05], n=5, k=3)
 
 
 def unitary_of(program, gate):
-    (call,) = [step for step in qasm3.loads(program.text).data if step.name == gate]
+    (call,) = [step for step in qiskit_circuit(program.text).data if step.name == gate]
     return Operator(call.operation).data
 
 
