@@ -42,7 +42,8 @@ def test_the_finding_comes_first_and_every_part_follows(written):
     result = printed["results"][0]
     assert result["finding"]["text"] in top
     assert "Step {value:.2f} [{low:.2f}, {high:.2f}]".format(**result["step"]) in top
-    assert f"Do-nothing {result['do_nothing_fidelity']:.4f} beaten" in top
+    assert f"has fidelity {result['do_nothing_fidelity']:.3f}, which this run beats" in top
+    assert all(f"{each['name']}: passed" in top for each in result["finding"]["checks"])
 
 
 def test_the_page_holds_the_printed_figures_and_their_provenance(written):
