@@ -18,7 +18,7 @@ gc.set_threshold(100_000)
 # No test can cut the power, and waiting for the disk takes longer than the rest of a write.
 os.fsync = lambda descriptor: None
 # The stand-ins speak plain HTTP, and IBM's client reads every root certificate at each sign-in.
-ssl.SSLContext.load_default_certs = lambda *_, **__: None
+ssl.SSLContext.load_verify_locations = lambda *_, **__: None
 
 if "QAOP_TEST_HOME" not in os.environ:
     for name in list(os.environ):

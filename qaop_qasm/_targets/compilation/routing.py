@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
+from threading import get_ident
 
 import rustworkx
-from qiskit import QuantumCircuit, QuantumRegister, transpile
+from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.circuit import Parameter
-from qiskit.transpiler import CouplingMap, generate_preset_pass_manager
+from qiskit.transpiler import CouplingMap, PassManager, generate_preset_pass_manager
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._targets.compilation.native import merge_single_qubit_gates, routing_basis
@@ -137,11 +138,29 @@ def _size(circuit: QuantumCircuit) -> tuple[int, int]:
 
 
 def _transpile(circuit: QuantumCircuit, basis: list[str], **options: object) -> QuantumCircuit:
-    return transpile(
-        circuit,
-        basis_gates=basis,
-        optimization_level=_level(circuit),
-        seed_transpiler=0,
+    return _pass_manager(get_ident(), _level(circuit), tuple(basis), **options).run(circuit)
+
+
+@lru_cache(maxsize=8 * _MOST_SEEDS)
+def _pass_manager(
+    thread: int,
+    level: int,
+    basis: tuple[str, ...],
+    seed: int = 0,
+    edges: tuple[tuple[int, int], ...] | None = None,
+    first_sites: tuple[int, ...] = (),
+    **options: object,
+) -> PassManager:
+    """Building one takes longer than running it on a small circuit. Threads cannot share one."""
+    coupling = None if edges is None else CouplingMap(list(edges))
+    if coupling is not None and not edges:
+        coupling.add_physical_qubit(0)
+    return generate_preset_pass_manager(
+        optimization_level=level,
+        basis_gates=list(basis),
+        coupling_map=coupling,
+        initial_layout=list(first_sites) or None,
+        seed_transpiler=seed,
         **options,
     )
 
@@ -189,24 +208,15 @@ def _swap_attempts(
     first_sites: Sequence[int] | None,
 ) -> Iterator[QuantumCircuit]:
     index_of = {label: index for index, label in enumerate(labels)}
-    coupling = CouplingMap(
-        [(index_of[a], index_of[b]) for a in labels for b in rates.links[a] if b in index_of]
+    edges = tuple(
+        (index_of[a], index_of[b]) for a in labels for b in rates.links[a] if b in index_of
     )
-    if not coupling.size():
-        coupling.add_physical_qubit(0)
     plain = flat.copy_empty_like()
     plain._layout = None
     plain.compose(flat, inplace=True)
-    layout = {"initial_layout": first_sites} if first_sites else {"layout_method": "sabre"}
+    layout = {"first_sites": tuple(first_sites)} if first_sites else {"layout_method": "sabre"}
     for seed in range(max(1, min(_MOST_SEEDS, _ROUTING_BUDGET // max(flat.size(), 1)))):
-        manager = generate_preset_pass_manager(
-            optimization_level=_level(flat),
-            basis_gates=basis,
-            coupling_map=coupling,
-            seed_transpiler=seed,
-            **layout,
-        )
-        yield manager.run(plain)
+        yield _transpile(plain, basis, seed=seed, edges=edges, **layout)
 
 
 def _starts(routed: QuantumCircuit) -> list[int]:
