@@ -5,8 +5,11 @@ signs from the measured coherences; alternating projections then fit both to eve
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qaop_qasm._base.arrays import Floats, qubits_for
 from qaop_qasm._run.design.paulis import Basis, rotated
@@ -14,6 +17,8 @@ from qaop_qasm._run.design.paulis import Basis, rotated
 _STARTS = 12
 _SIGN_STEPS_PER_QUBIT = 20
 _FIT_STEPS = 40
+# Up to this size, one product with a basis's matrix is quicker than a pass for each qubit.
+_LARGEST_MATRIX = 64
 _TINY = 1e-12
 
 
@@ -70,13 +75,25 @@ def _best_fit(bases: Sequence[Basis], frequencies: Floats, states: Floats) -> Fl
         pull, blamed = np.zeros(states.shape), np.zeros(noise.shape)
         likelihood = np.zeros(states.shape[:-1])
         for basis, observed in zip(bases, frequencies, strict=True):
-            amplitudes = rotated(states, basis)
+            amplitudes = _rotated(states, basis)
             model = (1 - noise) * np.abs(amplitudes) ** 2 + noise / size + _TINY
-            pull += rotated(amplitudes * np.sqrt(observed / model), basis, back=True).real
+            pull += _rotated(amplitudes * np.sqrt(observed / model), basis, back=True).real
             blamed += noise * (observed / model).mean(axis=-1, keepdims=True)
             likelihood += (observed * np.log(model)).sum(axis=-1)
         states, noise = _unit(pull), blamed / len(bases)
     return np.asarray(states[likelihood.argmax(axis=0), np.arange(states.shape[1])])
+
+
+def _rotated(states: NDArray[Any], basis: Basis, *, back: bool = False) -> NDArray[Any]:
+    if (size := states.shape[-1]) > _LARGEST_MATRIX:
+        return rotated(states, basis, back=back)
+    flat = states.reshape(-1, size) @ _matrix(basis, size, back)
+    return np.asarray(flat.reshape(states.shape))
+
+
+@lru_cache(maxsize=128)
+def _matrix(basis: Basis, size: int, back: bool) -> NDArray[Any]:
+    return rotated(np.eye(size), basis, back=back)
 
 
 def _unit(vectors: Floats) -> Floats:
