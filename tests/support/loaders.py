@@ -3,6 +3,8 @@
 import os
 import pickle
 import re
+from functools import cache
+from itertools import accumulate, count, pairwise
 from unittest.mock import patch
 
 import pyqasm
@@ -14,6 +16,8 @@ from tests.support.reference_parser import qiskit_circuit, reference_tree
 
 _STANDARD = {"barrier", *get_standard_gate_name_mapping()}
 _MEASUREMENT = re.compile(r"^.*= measure .*$", re.MULTILINE)
+_REGISTER = re.compile(r"^qubit\[(\d+)\] ", re.MULTILINE)
+_PROGRAM_NUMBERS = count()
 
 
 def read_by_qiskit(text):
@@ -37,10 +41,13 @@ def read_by_pyqasm(text):
 
 def state_in_qdk(text, width):
     """The amplitudes before the measurements, with qubit q as bit q of an index."""
-    qdk = _qdk()
-    context = qdk.Context()
-    context.import_openqasm(_MEASUREMENT.sub("", text), program_type=qdk.ProgramType.Fragments)
-    state = context.dump_machine()
+    context, name = _qdk_context(), f"Program{next(_PROGRAM_NUMBERS)}"
+    # The program becomes an operation, with a parameter for each register of qubits.
+    context.import_openqasm(_MEASUREMENT.sub("", text), name=name)
+    ends = list(accumulate(map(int, _REGISTER.findall(text)), initial=0))
+    registers = ", ".join(f"q[{start}..{end - 1}]" for start, end in pairwise(ends))
+    call = f"use q = Qubit[{ends[-1]}]; {name}({registers}); Std.Diagnostics.DumpMachine();"
+    [state] = context.eval(f"{{ {call} ResetAll(q); }}", save_events=True)["dumps"]
     assert state.qubit_count == width
     return {int(f"{index:0{width}b}"[::-1], 2): state[index] for index in state}
 
@@ -58,6 +65,12 @@ def shots_in_qdk(text, shots):
 
 def _copied(tree):
     return pickle.loads(pickle.dumps(tree))
+
+
+@cache
+def _qdk_context():
+    """A new one compiles the standard library, which takes longer than most programs."""
+    return _qdk().Context()
 
 
 def _qdk():

@@ -6,6 +6,7 @@ import pytest
 from qaop_qasm._circuits.registry import MODULES
 from tests.support.cli import qaop
 from tests.support.mutations import edit_manifest, write_with_its_hash
+from tests.support.routing import narrow_the_search_for_swaps
 from tests.support.runs import IRIS, json_of, refused, succeeded
 
 
@@ -137,6 +138,7 @@ def test_a_manifest_without_programs_does_not_pass(folder):
 
 
 def test_what_is_too_large_to_simulate_is_never_called_passed(tmp_path, monkeypatch):
+    narrow_the_search_for_swaps(monkeypatch)
     wanted = ("--module", "density_exponentiation", "--copies", 4, "--target", "braket:fake_garnet")
     succeeded("emit", *IRIS, *wanted, "-o", tmp_path)
     monkeypatch.setattr("qaop_qasm._qasm.simulator.MAX_SPARSE_AMPLITUDES", 2**9)

@@ -25,6 +25,7 @@ from tests.support.loaders import (
     state_in_qdk,
 )
 from tests.support.reference_parser import reference_tree
+from tests.support.routing import narrow_the_search_for_swaps
 from tests.support.runs import IRIS, json_of, succeeded
 
 # The other tools' parsers take seconds for each thousand lines.
@@ -115,9 +116,7 @@ def test_braket_local_gives_the_same_probabilities(case):
 
 
 def test_modules_compiled_for_a_device_keep_their_meaning(tmp_path, monkeypatch):
-    # Any routing must keep the meaning, so the search for the shortest need not be wide.
-    for budget in ("_SCREENING_BUDGET", "_BEAM_BUDGET"):
-        monkeypatch.setattr(f"qaop_qasm._targets.compilation.module_routing.{budget}", 0)
+    narrow_the_search_for_swaps(monkeypatch)
     names = [name for name in MODULES if name not in NEVER_NARROW]
     wanted = [*(f"--module={name}" for name in names), *SMALL_FLAGS, "--width", 2]
     succeeded("emit", *IRIS, *wanted, "--target", "ibm:fake_guadalupe", "-o", tmp_path)
