@@ -59,3 +59,12 @@ def anchors(page):
 def test_the_readme_lists_every_page():
     listed = set(re.findall(r"\(docs/(\w+\.md)", prose(PAGES[0])))
     assert listed == {page.name for page in PAGES[1:]}
+
+
+def test_three_days_of_the_campaign_fit_its_budget():
+    """The price that the page shows may be 15% off what the command prints."""
+    page = (ROOT / "docs" / "campaign.md").read_text(encoding="utf-8")
+    day = re.search(r"in place of models: \$([\d.]+) \+ ([\d.]+) QPU s", page)
+    dollars, seconds = (3 * float(amount) / 0.85 for amount in day.groups())
+    assert dollars <= 300
+    assert seconds <= 600
