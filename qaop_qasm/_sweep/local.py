@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, as_completed
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -22,6 +22,7 @@ from qaop_qasm._sweep.progress import held_warnings
 from qaop_qasm._sweep.recipe import Instances, request_for
 from qaop_qasm._sweep.records import Row, Sweep
 from qaop_qasm._sweep.scoring import score, trouble_of
+from qaop_qasm._sweep.workers import outside_fork
 from qaop_qasm._targets.registry import open_target
 from qaop_qasm.protocol import Target, TargetOptions
 
@@ -81,9 +82,8 @@ def for_each_point(
                 here.append((point, problem))
                 continue
             anywhere = replace(point, sweep_folder=point.sweep_folder.absolute())
-            work: Callable[..., tuple[_Outcome, list[str]]] = _on_worker
-            name = names[point.target]
-            sent[executor.submit(work, task, sweep, anywhere, problem, name, VERSION)] = point
+            work = (task, sweep, anywhere, problem, names[point.target], VERSION)
+            sent[executor.submit(partial(outside_fork, _on_worker), *work)] = point
         for point, problem in here:
             with _ONE_POINT_AT_A_TIME:
                 outcome = task.on(sweep, point, problem, targets[point.target])

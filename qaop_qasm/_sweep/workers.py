@@ -4,10 +4,12 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar
 
 import psutil
 
@@ -20,6 +22,9 @@ _POINTS_A_WORKER = 3
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS")
 _WATCH_SECONDS = 0.2
 _CONNECT_SECONDS = 10
+_IMPORTED_BY = os.getpid()
+
+_Outcome = TypeVar("_Outcome")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,16 +98,36 @@ def _on_cluster(address: str) -> Iterator[Executor]:
 
 @contextmanager
 def _in_processes(count: int) -> Iterator[Executor]:
-    # Unlike multiprocessing, these workers do not run the caller's script again.
-    from joblib.externals.loky import ProcessPoolExecutor
-
-    threads = str(max(1, (os.cpu_count() or 1) // count))
-    limits = {name: os.environ.get(name, threads) for name in _THREAD_LIMITS}
-    pool = ProcessPoolExecutor(count, initializer=_follow, initargs=[os.getpid()], env=limits)
+    pool = _new_processes(count, threads=max(1, (os.cpu_count() or 1) // count))
     try:
         yield pool
     finally:
         pool.shutdown(kill_workers=True)
+
+
+def outside_fork(function: Callable[..., _Outcome], *arguments: object) -> _Outcome:
+    """Call it here or, in a worker that was forked, in a fresh process that this one keeps.
+
+    A fork, which is how ``ProcessPoolExecutor`` starts workers on Linux, copies Qiskit's and Aer's
+    thread pools without their threads. The first use of one would wait for ever.
+    """
+    if os.getpid() == _IMPORTED_BY:
+        return function(*arguments)
+    outcome: _Outcome = _fresh_process(os.getpid()).submit(function, *arguments).result()
+    return outcome
+
+
+@cache
+def _fresh_process(owner: int) -> Any:
+    return _new_processes(1, threads=1)
+
+
+def _new_processes(count: int, threads: int) -> Any:
+    # Unlike multiprocessing, these are no forks and do not run the caller's script again.
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    limits = {name: os.environ.get(name, str(threads)) for name in _THREAD_LIMITS}
+    return ProcessPoolExecutor(count, initializer=_follow, initargs=[os.getpid()], env=limits)
 
 
 def _follow(parent: int) -> None:

@@ -1,5 +1,6 @@
 """Executors, a Dask cluster on loopback, and processes that end with their parent."""
 
+import multiprocessing
 import os
 import signal
 import socket
@@ -7,7 +8,13 @@ import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import (
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
 from contextlib import suppress
 from dataclasses import replace
 
@@ -62,6 +69,14 @@ def test_threads_give_the_same_rows_and_stay_open(expected, folder):
         rows = qaop_qasm.sweep("example:iris", "aer", folder, executor=threads, **GRID)
         assert threads.submit(int).result() == 0
     assert undated(rows) == expected
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux forks by default")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_fork_of_a_process_that_has_simulated_does_not_hang(expected, folder):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as fork:
+        options = GRID | {"over": {"lambda2": [0.05]}, "repeats": 1, "executor": fork}
+        assert undated(qaop_qasm.sweep("example:iris", "aer", folder, **options)) == expected[:1]
 
 
 def test_a_cluster_gives_the_same_rows_though_a_worker_is_killed(expected, folder):
