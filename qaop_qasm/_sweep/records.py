@@ -94,6 +94,7 @@ class Row(Record):
     objective: Interval | None = None
     classical_objective: float | None = None
     start_objective: float | None = None
+    control_shots: int | None = None
     model_step: Interval | None = None
     model_state_fidelity: Interval | None = None
     beta: tuple[Interval, ...] = ()

@@ -19,6 +19,7 @@ from qaop_qasm.protocol import Cost
 _COPIED = (
     *("state_fidelity", "do_nothing_fidelity", "hellinger_fidelity"),
     *("acceptance", "ideal_acceptance", "shots", "accepted_shots", "step", "schmidt_number"),
+    "control_shots",
 )
 
 
@@ -106,14 +107,14 @@ def _earlier_rounds(
         if (number := measured.iteration) == rounds:
             continue
         own = runs[number - 1].results[0]
+        identity: dict[str, Any] = _identity(point) | {"iterations": number, "state": own.state}
         yield Row(
-            **_identity(point) | {"iterations": number},
+            **identity,
             **_classical(instance, number),
             **_dates(runs[number - 1]),
             **own.resources.model_dump(exclude={"toffolis"}),
             round=number,
             rounds=rounds,
-            state=own.state,
             folder=point.place.as_posix(),
             shots=own.counts.shots,
             finding=measured.finding.outcome if measured.finding else "unmeasured",

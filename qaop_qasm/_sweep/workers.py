@@ -9,6 +9,7 @@ from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
+from multiprocessing.util import Finalize
 from typing import Any, TypeVar
 
 import psutil
@@ -119,7 +120,10 @@ def outside_fork(function: Callable[..., _Outcome], *arguments: object) -> _Outc
 
 @cache
 def _fresh_process(owner: int) -> Any:
-    return _new_processes(1, threads=1)
+    pool = _new_processes(1, threads=1)
+    # A worker that exits first waits for its children, and runs no atexit function.
+    Finalize(None, pool.shutdown, kwargs={"kill_workers": True}, exitpriority=20)
+    return pool
 
 
 def _new_processes(count: int, threads: int) -> Any:

@@ -120,7 +120,9 @@ def test_auto_shots_and_checked_readout_reach_every_point(folder, monkeypatch):
     done = succeeded("sweep", *words, "--shots", "auto", "--checked-readout")
     assert done.stderr.count("--checked-readout has no effect on aer") == 1
     small, large = rows_in(folder)[::2]
-    assert int(small["shots"]) > 2 * int(large["shots"]), "A smaller step takes more shots."
+    many, few = (int(row["shots"]) + int(row["control_shots"]) for row in (small, large))
+    assert many > few, "A smaller step takes more shots."
+    assert int(small["control_shots"]) > 2 * int(large["control_shots"])
     for row in (small, large):
         result = json_of("compare", folder / row["folder"])["results"][0]
         assert result["rejected_by_checks"]["low"] > 0
