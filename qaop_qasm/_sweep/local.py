@@ -105,9 +105,6 @@ def for_each_point(
         if not sent:
             raise
         raise QaopError(f"A worker lacks {error.name}. Install qaop-qasm on each.") from error
-    finally:
-        for future in sent:
-            future.cancel()
     if losses:
         raise QaopError(
             "A worker was lost, perhaps for lack of memory. The finished points are kept: repeat "

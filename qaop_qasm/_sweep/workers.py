@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
@@ -70,7 +70,8 @@ class Workers:
         usual = min(os.cpu_count() or 1, _MOST_WORKERS, points // _POINTS_A_WORKER)
         processes = min(self.processes or usual, points)
         if self.executor is not None:
-            yield self.executor
+            with _Borrowed(self.executor) as executor:
+                yield executor
         elif self.scheduler and points:
             with _on_cluster(self.scheduler) as executor:
                 yield executor
@@ -79,6 +80,22 @@ class Workers:
                 yield executor
         else:
             yield None
+
+
+class _Borrowed(Executor):
+    """The caller's executor. Shutting this down cancels only the sweep's own waiting work."""
+
+    def __init__(self, executor: Executor) -> None:
+        self._executor = executor
+        self._futures: list[Future[Any]] = []
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        self._futures.append(self._executor.submit(function, *args, **kwargs))
+        return self._futures[-1]
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        for future in self._futures:
+            future.cancel()
 
 
 @contextmanager
@@ -103,6 +120,7 @@ def _in_processes(count: int) -> Iterator[Executor]:
     try:
         yield pool
     finally:
+        # Cancel none of its futures first: loky would fail on them, and kill no worker.
         pool.shutdown(kill_workers=True)
 
 

@@ -1,4 +1,5 @@
 import csv
+import multiprocessing
 import shutil
 
 import pytest
@@ -89,6 +90,19 @@ def test_workers_give_the_same_rows_and_redo_only_what_is_missing(copy, monkeypa
     done = qaop("sweep", *FIXED, *GRID, "--workers", 2, "-o", copy)
     assert rows_in(copy) == before, done.stderr
     assert kept.items() < files_in(copy / "points").items()
+
+
+def test_ctrl_c_ends_the_workers_though_points_are_waiting(folder, monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("qaop_qasm._sweep.local.as_completed", interrupt)
+    before = set(multiprocessing.active_children())
+    assert qaop("sweep", *FIXED, "--repeats", 20, "--workers", 2, "-o", folder).returncode == 130
+    left = set(multiprocessing.active_children()) - before
+    for worker in left:
+        worker.terminate()
+    assert not left
 
 
 def test_the_plot_has_each_interval_and_the_baseline(swept):

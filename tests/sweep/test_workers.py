@@ -111,6 +111,19 @@ def test_billable_points_stay_in_the_submitting_process(sweep):
     assert (executor.targets, len(desk.jobs)) == (["aer"] * 2, 2)
 
 
+def test_an_interruption_cancels_the_points_that_wait_on_the_callers_executor(sweep, monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    waiting, idle = [Future(), Future()], Executor()
+    pending = iter(waiting)
+    idle.submit = lambda *_: next(pending)
+    monkeypatch.setattr("qaop_qasm._sweep.local.as_completed", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        sweep("aer", executor=idle)
+    assert [future.cancelled() for future in waiting] == [True, True]
+
+
 def test_a_broken_executor_loses_no_finished_point(sweep, folder):
     def break_the_first(arguments):
         if arguments[2].coordinates.lambda2 == 0.5:

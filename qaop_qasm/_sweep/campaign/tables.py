@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._compare import replicate_tables
 from qaop_qasm._compare.tables import TextTable
 from qaop_qasm._data.table import counted
@@ -41,6 +42,7 @@ def targets(campaign: Campaign) -> TextTable:
     """Each target's findings, days and bill."""
     lines = []
     for target, points in campaign.by_target.items():
+        total = sum(row.target == target for row in campaign.sweep.rows)
         findings = Counter[str](point.row.finding for point in points)
         days = sorted(
             {row.date for point in points for row in with_rounds([point.row]) if row.date}
@@ -49,13 +51,22 @@ def targets(campaign: Campaign) -> TextTable:
         has_jobs = any(point.result.provenance.jobs for point in points)
         lines.append(
             (
-                *(target, points[0].row.kind, len(points)),
+                *(target, points[0].row.kind, total),
                 *(findings[finding] for finding in _FINDINGS),
+                total - sum(findings[finding] for finding in _FINDINGS),
                 " to ".join(dict.fromkeys([days[0], days[-1]])),
                 cost_words(billed) or ("not reported" if has_jobs else "nothing"),
             )
         )
-    header = ("Target", "Kind", "Points", *map(str.capitalize, _FINDINGS), "Dates", "Billed")
+    header = (
+        "Target",
+        "Kind",
+        "Points",
+        *map(str.capitalize, _FINDINGS),
+        "No finding",
+        "Dates",
+        "Billed",
+    )
     return TextTable(header, lines)
 
 
@@ -139,7 +150,9 @@ def _differing(campaign: Campaign) -> list[str]:
 def _subject(campaign: Campaign) -> str:
     sweep, differing = campaign.sweep, _differing(campaign)
     scaling = "standardised" if sweep.common.problem_options.standardize else ""
-    fixed = sweep.rows[0].coordinates.words(a for a in (*SYMBOLS, "form") if a not in differing)
+    at = sweep.rows[0].coordinates
+    named = [*SYMBOLS] if at.form == CircuitOptions.form else [*SYMBOLS, "form"]
+    fixed = at.words(axis for axis in named if axis not in differing)
     return ", ".join(filter(None, [data_names(sweep.rows), scaling, fixed]))
 
 
