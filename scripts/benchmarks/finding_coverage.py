@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from qaop_qasm._compare.checks import coherence_check
+from qaop_qasm._compare.checks import acceptance_check, coherence_check, step_check
+from qaop_qasm._run.analysis.criteria import MOST_DEGREES
+from qaop_qasm._run.analysis.directions import direction_error, recover_projection
 from qaop_qasm._run.analysis.fidelity import estimate_fidelity
-from qaop_qasm._run.analysis.step import HALF
 from tests.support.devices import covers
 from tests.support.faults import Faults
 from tests.support.rehearsals import Rehearsal, example
@@ -19,13 +20,17 @@ def is_right_rate(share):
 
 
 def is_demonstrated(run):
-    """The cheap checks come first, since recovering A takes most of a finding's time."""
-    if not run.step or run.step.net.low <= HALF:
+    """As ``run.finding`` has it. That resamples A, which matters only past the angle's limit."""
+    state = run.state
+    if not run.step or step_check(run.step, SHOTS).check.outcome != "passed":
         return False
-    return (
-        coherence_check(run.state).check.outcome == "passed"
-        and run.finding.outcome == "demonstrated"
-    )
+    if coherence_check(state).check.outcome != "passed":
+        return False
+    counts = state.answer, state.result.counts.settings, state.complete
+    angle = direction_error(state.answer, *recover_projection(*counts, resample=False))
+    if angle.value <= MOST_DEGREES:
+        return acceptance_check(state).check.outcome != "failed"
+    return run.finding.outcome == "demonstrated"
 
 
 def faults(repeats):

@@ -27,15 +27,10 @@ from tests.support.rehearsals import Rehearsal, example, with_dead_coupler, with
 
 KINGSTON = "ibm:fake_kingston"
 DEVICES = (KINGSTON, "braket:fake_garnet", "braket:fake_forte")
-EXAMPLES = (
-    ("iris", 2),
-    ("diabetes", 2),
-    ("wine", 2),
-    ("wine", 4),
-    ("breast_cancer", 2),
-    ("digits", 2),
-)
-QSVT = (("iris", 4, 2), ("iris", 4, 3), ("wine", 4, 2), ("diabetes", 4, 2), ("breast_cancer", 4, 2))
+# Each is a data set, how many of its features are kept, and k.
+EXAMPLES = (("iris", 4, 2), ("diabetes", 8, 2), ("wine", 13, 2), ("wine", 13, 4))
+EXAMPLES += (("breast_cancer", 30, 2), ("digits", 64, 2))
+QSVT = (("iris", 4, 2), ("iris", 4, 3), ("wine", 4, 2), ("breast_cancer", 4, 2))
 MOST_DOLLARS_FOR_IRIS = {"braket:fake_garnet": 2.5, "braket:fake_forte": 130}
 DRAWS_OF_BASES = 10
 # An interval's coverage needs more runs than a finding does, and they are cheaper.
@@ -71,9 +66,9 @@ def default_runs(label, rehearsal, seeds):
 
 
 def examples(seeds):
-    for name, k in EXAMPLES:
-        rehearsal = Rehearsal(example(name, k=k), KINGSTON)
-        _, covered, share = default_runs(f"{name}, k = {k}", rehearsal, seeds)
+    for name, features, k in EXAMPLES:
+        rehearsal = Rehearsal(example(name, features, k=k), KINGSTON)
+        _, covered, share = default_runs(f"{name} {features}×{k}", rehearsal, seeds)
         yield share >= 0.9 and 0.93 <= covered <= 0.98
 
 
