@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import qaop_qasm
+from qaop_qasm._circuits.forms.multiplexed import base as multiplexed
 from qaop_qasm._run.folder.reading import read_run
 from tests.support.problems import problem_with
 from tests.support.rehearsals import Rehearsal
@@ -118,3 +120,21 @@ def test_a_mirrored_control_is_stored_in_format_3_and_a_level_one_is_not(tmp_pat
         assert json.loads((emitted / "run.json").read_text())["format"] == expected
     succeeded("emit", *IRIS, "--target", "braket:fake_garnet", "-o", tmp_path / "emitted")
     assert json.loads((tmp_path / "emitted" / "manifest.json").read_text())["format"] == 3
+
+
+def test_a_feedback_run_has_the_highest_format_of_its_rounds(desk, folder, monkeypatch):
+    asked = {"standardize": True, "iterations": 2, "feedback": True, "seed": 1, "confirm": True}
+
+    def formats():
+        paths = [folder / "feedback.json", *sorted(folder.glob("rounds/*/*/run.json"))]
+        return [json.loads(path.read_text())["format"] for path in paths]
+
+    with monkeypatch.context() as patch:
+        patch.setattr(multiplexed, "mirrored_control", lambda *_, **__: None)
+        patch.setattr(desk, "hold", True)
+        qaop_qasm.run("example:iris", desk, folder, **asked)
+    assert formats() == [2, 2]
+    run = qaop_qasm.run("example:iris", desk, folder, wait=True, **asked)
+    assert (formats(), len(desk.jobs)) == ([3, 2, 3], 2)
+    steps = [each.step.value for each in run.compare().results[0].steps]
+    assert steps == pytest.approx([1, 1], abs=0.2)

@@ -153,8 +153,8 @@ class Estimate(Record):
             if fit(choices := [ladder[shots] for ladder in ladders]):
                 return (
                     f"{lead}The cap buys --shots {shots}, at which the chance of demonstrated is "
-                    f"{chance_text(min(choice.chance for choice in choices))}. --shots budget would "
-                    "share the cap among the circuits more usefully."
+                    f"{chance_text(min(choice.chance for choice in choices))}. --shots budget "
+                    "would share the cap among the circuits more usefully."
                 )
         return f"{lead}The cap does not buy even the fewest shots that could give a finding."
 
