@@ -185,7 +185,7 @@ def _mean_control(controls: Sequence[Setting], widest: ControlSetting) -> Contro
     if not moves:
         return widest
     mean = np.sum(moves, axis=0) / len(controls)
-    return MirroredSetting(**(dict(widest) | {"move": tuple(mean.tolist())}))
+    return MirroredSetting.model_validate(dict(widest) | {"move": mean.tolist()})
 
 
 def _split(joint: Counts, share: float, seed: str) -> _Split:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from qaop_qasm._run.options import CapOptions
 from qaop_qasm._run.planning.request import Request
 from qaop_qasm._run.planning.rounds import round_count
-from qaop_qasm.protocol import Cost, RemoteTarget
+from qaop_qasm.protocol import Cost, RemoteTarget, Target
 
 SAFE_HEADROOM = 1.25
 """A job that reaches its share of a cap on QPU time is stopped, so it is planned this far under."""
@@ -18,7 +18,7 @@ def with_budget(request: Request, caps: CapOptions) -> Request:
     """Equal shares for the rounds, and for the devices that a cap acts on, or else their models."""
     if request.options.shots != "budget":
         return request
-    devices = [each for each in request.targets if isinstance(each, RemoteTarget)]
+    devices: list[Target] = [each for each in request.targets if isinstance(each, RemoteTarget)]
     paying = devices or [each for each in request.targets if each.kind != "ideal simulator"]
     rounds = round_count(request) if request.options.feedback else 1
 

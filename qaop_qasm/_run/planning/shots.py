@@ -230,8 +230,8 @@ class _Search:
             return ShotAllocation(main, other, level, name)
 
         ways = [together, control_apart, all_apart] if self.experiment.control else [together]
-        unequal = ([partial(way, other) for other in self._ladder] for way in ways)
-        return [[lambda level: ShotAllocation(level, level)], *map(list, unequal)]
+        unequal: list[list[_Pattern]] = [[partial(way, n) for n in self._ladder] for way in ways]
+        return [[lambda level: ShotAllocation(level, level)], *unequal]
 
     def fewest(self, is_enough: _Test) -> Iterator[PricedAllocation]:
         """For each way of sharing jobs, the fewest shots that are enough, if any are."""
