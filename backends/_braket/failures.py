@@ -39,7 +39,7 @@ _REMEDIES = {
         "a quota is used up",
         "Let running tasks finish, or raise it in AWS Service Quotas.",
     ),
-    "ValidationException": ("the request was rejected", "Mend that, and run the command again."),
+    "ValidationException": ("the request was rejected", "Correct that, and run the command again."),
 }
 _NETWORK = (
     exceptions.ConnectionError,

@@ -58,7 +58,10 @@ class DeviceModel(NoiseModelTarget, ProfiledTarget):
         if self.profile.errors.assumed and factor == 1:
             notes.warning("%s does not report all its error rates, so some are guessed.", self.name)
         if self.profile.durations is None and factor == 1:
-            notes.warning("%s has no gate times, so its qubits wait without decay.", self.name)
+            notes.warning(
+                "%s reports no gate times, so its noise model leaves out the decay of idle qubits.",
+                self.name,
+            )
         return Simulator(self._as_executed, ProfiledNoise(self.profile, factor))
 
     def _as_executed(self, text: str) -> QuantumCircuit:

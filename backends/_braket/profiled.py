@@ -142,16 +142,11 @@ class ProfiledTarget(Target):
         return "barrier" in (profile.native_gates if self.verbatim else profile.service_gates)
 
     def _warn_of_lost_barriers(self) -> None:
-        if self.verbatim:
+        """A verbatim program loses no gate without them, so there they are not missed."""
+        if not (self.verbatim or self.profile.simulator):
             notes.warning(
-                "%s takes no barrier. The gates on both sides of one are run, but no qubit waits "
-                "at it for another.",
-                self.name,
-            )
-        elif not self.profile.simulator:
-            notes.warning(
-                "%s takes no barrier, so its compiler may cancel gates across one. Leave out "
-                "--no-verbatim to have every gate run.",
+                "%s does not support barriers, so its compiler may cancel gates across one. Leave "
+                "out --no-verbatim to have every gate run.",
                 self.name,
             )
 

@@ -101,7 +101,7 @@ def _checked_number(flag: str, value: object, whole: bool, bounds: Any) -> float
 class ProblemOptions(OptionGroup, topic="Algorithm"):
     """The projection to compute."""
 
-    k: int = option(2, "Dimensions to keep.", flag="-k", low=1)
+    k: int = option(2, "The number of components to keep.", flag="-k", low=1)
     standardize: bool = option(False, "Divide each feature by its standard deviation.")
     neighbors: int = option(5, "Nearest neighbours that the graph joins to each sample.", low=1)
     graph: Literal["neighbors", "supervised"] = option(
@@ -111,7 +111,8 @@ class ProblemOptions(OptionGroup, topic="Algorithm"):
     lambda2: float = option(0.1, "Regulariser λ2.", low=0)
     iterations: int = option(
         1,
-        "Iterations S, or best for the S with the least classical objective.",
+        "The number of iterations S. The word best picks the S with the lowest classical "
+        "objective.",
         low=1,
         high=limits.MAX_ITERATIONS,
         words={"best": BEST},
@@ -124,23 +125,31 @@ class CircuitOptions(OptionGroup):
 
     form: str = option("hardware", "Which form of the algorithm: hardware, table, paper or qsvt.")
     small: bool = option(False, "Build each module's small instance, which fits today's devices.")
-    chain: Chain = option("static", "How several iterations are joined.")
-    epsilon: float = option(1e-3, "Infidelity allowed to the noiseless program.", above=0, high=1)
+    chain: Chain = option(
+        "static",
+        "How iterations are joined: one after another (static), reusing qubits after mid-circuit "
+        "measurements (dynamic), or as one precomputed rotation (fused).",
+    )
+    epsilon: float = option(
+        1e-3, "The largest infidelity ε that the program may have without noise.", above=0, high=1
+    )
     eigenvalue_bits: int | None = option(
-        None, "Width of register C, which holds σ².", low=1, high=limits.MAX_EIGENVALUE_BITS
+        None, "Qubits in register C, which holds σ².", low=1, high=limits.MAX_EIGENVALUE_BITS
     )
     projection_bits: int | None = option(
-        None, "Width of register B, which holds β².", low=1, high=limits.MAX_EIGENVALUE_BITS
+        None, "Qubits in register B, which holds β².", low=1, high=limits.MAX_EIGENVALUE_BITS
     )
-    scale: float | None = option(None, "Evolve under exp(2πi·scale·(G - shift)).", above=0)
+    scale: float | None = option(
+        None, "Phase estimation evolves under exp(2πi·scale·(G - shift)).", above=0
+    )
     shift: float | None = option(None, "The eigenvalue of G that register C reads as 0.")
     rho: float | None = option(None, "The factor ρ in the flag's amplitude ρy.", above=0, high=1)
     approximate: bool = option(
-        False, "Drop gates while that raises the fidelity predicted on the target."
+        False, "Leave out gates wherever that raises the fidelity predicted on the target."
     )
     fraction_bits: int | None = option(
         None,
-        "Fraction bits of the paper form's arithmetic.",
+        "Bits after the binary point in the paper form's arithmetic.",
         low=2,
         high=limits.MAX_ARITHMETIC_BITS,
     )
@@ -151,7 +160,7 @@ class CircuitOptions(OptionGroup):
     )
     width: int | None = option(
         None,
-        "Operand width of a module emitted on its own.",
+        "Bits in each input register of a module that is built on its own.",
         low=1,
         high=limits.MAX_ARITHMETIC_BITS,
     )
@@ -160,7 +169,8 @@ class CircuitOptions(OptionGroup):
     )
     gap: str | None = option(
         None,
-        "The qsvt form's promise that σ²(k+1) ≤ LOW and σ²(k) ≥ HIGH, where σ²(1) = 1.",
+        "For the qsvt form, known bounds on the eigenvalues: σ²(k+1) ≤ LOW and σ²(k) ≥ HIGH, "
+        "where σ²(1) = 1.",
         placeholder="LOW,HIGH",
     )
 

@@ -137,6 +137,8 @@ def _refusing_damage(name: str) -> Iterator[None]:
     except QaopError:
         raise
     except NotImplementedError as error:
-        raise QaopError(f"{name} is packed in a way that is not read. Unpack it first.") from error
+        raise QaopError(
+            f"{name} is compressed in a way that qaop cannot read. Unpack it first."
+        ) from error
     except _DAMAGE as error:
         raise QaopError(f"{name} is damaged or unfinished. Save or copy it again.") from error

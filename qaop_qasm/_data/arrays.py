@@ -12,6 +12,7 @@ from qaop_qasm._data.raw_table import cell_text, stored_number
 from qaop_qasm._data.table import TEXT, Column, Table, check_size, counted, quoted
 
 Array = np.ndarray[Any, Any]
+TARGET = "the target"
 VECTORS = "several values a row"
 
 
@@ -65,7 +66,7 @@ def dense_array(matrix: Any) -> Array:
 def with_target(table: Table, targets: Any) -> Table:
     """The table with a last column of classes or targets, which is no feature."""
     column = array_column("target", len(table.columns) + 1, targets)
-    return replace(table, columns=[*table.columns, replace(column, exclusion="the target")])
+    return replace(table, columns=[*table.columns, replace(column, exclusion=TARGET)])
 
 
 def entry_columns(table: Table, column: Column) -> list[Column]:

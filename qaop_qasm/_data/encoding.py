@@ -22,7 +22,9 @@ def text_lines(name: str, content: bytes, encoding: str | None) -> list[str]:
     text = _decoded(name, content, encoding or marked_encoding(content) or _unmarked_utf16(content))
     head = text[:_SAMPLE].replace("\0", "")
     if len(_CONTROL.findall(head)) > len(head) / 50:
-        raise QaopError(f"{name} is not text, nor a binary format that is read. Save it as CSV.")
+        raise QaopError(
+            f"{name} is neither text nor a binary format that qaop reads. Save it as CSV."
+        )
     if "\x1b" in text:
         text = _COLOUR.sub("", text)
     for character in _INVISIBLE:

@@ -62,7 +62,7 @@ def _as_counter(values: Floats) -> str | None:
     restarts = values[1:][np.diff(values) != 1]
     long_runs = len(values) >= max(COUNTER_ROWS, 3 * (len(restarts) + 1))
     if long_runs and values[0] in (0, 1) and (restarts == values[0]).all():
-        return "counts rows within groups. If it is no measurement, leave it out with --drop"
+        return "counts rows within groups. If it is not a measurement, leave it out with --drop"
     return None
 
 

@@ -9,8 +9,9 @@ from qaop_qasm._base import limits
 from qaop_qasm._base.arrays import Floats
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import notes
-from qaop_qasm._data.arrays import entry_columns
+from qaop_qasm._data.arrays import TARGET, entry_columns
 from qaop_qasm._data.column_types import MIXED, TRUE_OR_FALSE, reason_to_leave_out, truth_values
+from qaop_qasm._data.examples import PREFIX
 from qaop_qasm._data.feature_warnings import warn_of_suspect_features
 from qaop_qasm._data.names import find_columns, ranges
 from qaop_qasm._data.options import DataOptions
@@ -49,7 +50,7 @@ def choose_features(table: Table, options: DataOptions, label: Column | None) ->
     chosen = [entry for column in chosen for entry in entry_columns(table, column)]
     parsed_columns |= {c: parse_column(c, options.decimal) for c in chosen if c not in reasons}
     left_out = {column: why for column, why in reasons.items() if why and column is not label}
-    _note_left_out(left_out, parsed_columns)
+    _note_left_out(table, left_out, parsed_columns)
     if len(chosen) < 2:
         truths = [column for column, why in left_out.items() if why == TRUE_OR_FALSE]
         raise _too_few(table, chosen, truths, options)
@@ -134,14 +135,21 @@ def _values(table: Table, parsed: ParsedColumn, decimal: str, shown: set[Mark]) 
     return values
 
 
-def _note_left_out(left_out: dict[Column, str], parsed_columns: dict[Column, ParsedColumn]) -> None:
+def _note_left_out(
+    table: Table, left_out: dict[Column, str], parsed_columns: dict[Column, ParsedColumn]
+) -> None:
     groups = defaultdict(list)
     for column, reason in left_out.items():
         groups[reason].append(column)
     for reason, columns in groups.items():
-        note = f"Left out {listed([quoted(column.title) for column in columns])}: {reason}."
+        titles = listed([quoted(column.title) for column in columns])
+        note = f"Left out {titles}: {reason}."
         guessed = "--" not in reason and not columns[0].exclusion and reason != "an index"
-        if reason.startswith(MIXED):
+        if reason == TARGET:
+            # The examples' own column of classes is none of the user's doing.
+            if not table.name.startswith(PREFIX):
+                notes.info(f"Left out {titles}: the class or value to predict is not a feature.")
+        elif reason.startswith(MIXED):
             notes.warning(f"{note} Correct those cells to use it.")
         elif columns[0].vectors is not None and "--" not in reason:
             notes.warning(f"{note} Name it in --columns to use each value as a feature.")

@@ -88,7 +88,7 @@ def choose_part(
             raise several_tables(name, noun, tables)
         chosen = (tables or parts)[0]
         if others := [part for part in parts if part != chosen]:
-            notes.info(f"Passed over the {noun}s {listed(others)}; --sheet chooses another.")
+            notes.info(f"Did not read the {noun}s {listed(others)}; --sheet chooses another.")
         return chosen
     if wanted in parts:
         return wanted

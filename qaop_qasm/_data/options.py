@@ -15,8 +15,12 @@ class DataOptions(OptionGroup):
     )
     drop: list[str] | None = option(None, "Columns to leave out, given as for --columns.")
     label: str | None = option(None, "The column that holds each sample's class or target.")
-    sheet: str | None = option(None, "The table's sheet, array, packed file or FILE/ARRAY.")
-    transpose: bool = option(False, "The file has one sample a column.")
+    sheet: str | None = option(
+        None,
+        "Which table to read: a workbook's sheet, a named array, or an archive's FILE or "
+        "FILE/ARRAY.",
+    )
+    transpose: bool = option(False, "Each column of the file is a sample, and each row a feature.")
     missing: Literal["refuse", "drop", "mean"] = option(
         "refuse", "Refuse missing values, drop their rows, or fill in the column's mean."
     )

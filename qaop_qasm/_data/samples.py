@@ -44,8 +44,9 @@ def complete_samples(
         notes.info(f"Filled {count} with the mean, in {listed(titles)}.")
         if blank := table.rows[gaps.all(axis=1)].tolist():
             notes.warning(
-                f"{table.name} has no value at all in {axis} {listed(blank)}, so the means make "
-                "up a whole sample. Delete any that is no sample, or use --missing drop."
+                f"{table.name} has no value at all in {axis} {listed(blank)}, so a whole sample is "
+                "filled in with the columns' means. Delete any that is not a sample, or use "
+                "--missing drop."
             )
     if kept.sum() < 2:
         remedy = "Use --missing mean, or --drop the emptiest columns" if gaps.any() else "Give more"

@@ -142,8 +142,8 @@ def _note_subtotals(body: RawTable) -> None:
     ]
     if rows:
         notes.warning(
-            f"{body.name} has a total among its samples, in {body.axis} {listed(rows)}. "
-            "Delete any that is no sample."
+            f"{body.name} has a total among its samples, in {body.axis} {listed(rows)}. Delete any "
+            "that is not a sample."
         )
 
 

@@ -7,7 +7,7 @@ from itertools import takewhile
 import numpy as np
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._data.arrays import array_table, with_target
+from qaop_qasm._data.arrays import TARGET, array_table, with_target
 from qaop_qasm._data.number_formats import read_number
 from qaop_qasm._data.options import DataOptions
 from qaop_qasm._data.raw_table import RawTable, declared_table, raw_table
@@ -19,7 +19,7 @@ _ORANGE_NUMBERS = ("c", "continuous")
 # Any other type is d, discrete, or a list of the values.
 _ORANGE_TYPES = {"s": "text", "string": "text", "text": "text", "t": "dates", "time": "dates"}
 _ORANGE_ROLES = {
-    "class": "the target",
+    "class": TARGET,
     "meta": "metadata",
     "ignore": "ignored",
     "weight": "weights",

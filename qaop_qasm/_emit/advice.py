@@ -67,8 +67,8 @@ def note_tiny_step(problem: Problem, options: CircuitOptions) -> None:
         *(["--iterations best"] if _goes_further_at_best(problem) else []),
     ]
     notes.warning(
-        "The iteration hardly moves the state, so its step would take very many shots to see. "
-        "Try %s.",
+        "The iteration hardly moves the state, so the change would take very many shots to "
+        "measure. Try %s.",
         joined(remedies, "or"),
     )
 

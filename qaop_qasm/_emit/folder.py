@@ -108,8 +108,8 @@ def read_emission(folder: Path) -> ProgramSet:
     _check_same_manifest(folder, manifest)
     if ARRAYS in edited or (DOCUMENT in edited and not _made_for(problem, programs.values())):
         raise QaopError(
-            f"{folder / DOCUMENT} is not the problem that the folder's programs were built for, "
-            "so the folder mixes two emits. Emit into a new folder."
+            f"{folder / DOCUMENT} is not the problem that the folder's programs were built for, so "
+            "the folder mixes files from two runs of qaop emit. Emit into a new folder."
         )
     return ProgramSet(
         problem=problem,

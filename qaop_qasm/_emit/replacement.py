@@ -95,7 +95,7 @@ def _refuse_overwriting(folder: Path, manifest: Manifest, replaced: Mapping[str,
     for name, hashed in manifest.files.items():
         if name not in replaced and (folder / name).exists() and _hash(folder / name) != hashed:
             raise QaopError(
-                f"{folder / name} exists and is not as qaop emit left it. "
+                f"{folder / name} exists, and qaop emit did not write it or it was edited since. "
                 "Move it away, or choose another folder with -o."
             )
 

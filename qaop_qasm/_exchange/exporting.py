@@ -50,8 +50,8 @@ def export_run(request: Request, folder: Path, qasm: object = 3) -> RunStatus:
         )
     if request.options.shots == "budget":
         raise QaopError(
-            "--shots budget spends a cap, and qaop cannot hold one on jobs that it does not send. "
-            "Give --precision or a number of --shots."
+            "--shots budget spends up to a cap on the cost, and qaop cannot enforce a cap on jobs "
+            "that it does not send. Give --precision or a number of --shots."
         )
     check_free(folder, EXPORT)
     ledger = Imports(like=machine.like.name if machine.like else None, qasm=2 if qasm == 2 else 3)

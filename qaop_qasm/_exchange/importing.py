@@ -248,5 +248,7 @@ def _note_totals(store: TargetStore, new: Sequence[_NewFile]) -> None:
     ]
     if other:
         notes.warning(
-            "Other numbers of shots than were ordered are used as they are: %s.", listed(other)
+            "Some circuits have more or fewer shots than were ordered, and are used as they are: "
+            "%s.",
+            listed(other),
         )

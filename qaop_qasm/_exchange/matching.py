@@ -60,7 +60,9 @@ class CircuitMatcher:
                 continue
             first, last = int(numbers[1]), int(numbers[2] or numbers[1])
             if not 1 <= first <= last <= len(self._circuits):
-                raise QaopError(f"--circuits has {word}, and they run 1-{len(self._circuits)}.")
+                raise QaopError(
+                    f"--circuits has {word}, but the circuits are numbered 1-{len(self._circuits)}."
+                )
             found += self._circuits[first - 1 : last]
         return found
 
@@ -127,8 +129,8 @@ class CircuitMatcher:
         same = [circuit for circuit in self._circuits if gates and circuit.gates == gates]
         if gates and not same:
             notes.warning(
-                "A result holds other gates than any exported circuit. It was compiled again, or "
-                "it belongs to another export."
+                "A result holds a circuit whose gates match no exported circuit. It was compiled "
+                "again, or it belongs to another export."
             )
         return same
 

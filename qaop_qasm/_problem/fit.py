@@ -94,8 +94,8 @@ class Fit:
 def fit_dataset(dataset: Dataset, options: ProblemOptions, *, normalize: bool) -> Fit:
     if options.iterations is BEST and not normalize:
         raise QaopError(
-            "With --no-normalize the objective falls for ever, so no number of --iterations is "
-            "best. Give a number."
+            "With --no-normalize the objective falls at every iteration, so no number of "
+            "--iterations is best. Give a number."
         )
     return fit_problem(build_problem(dataset, options), normalize=normalize)
 

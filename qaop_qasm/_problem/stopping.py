@@ -66,7 +66,7 @@ def worsening(objective: Sequence[float] | Floats) -> str:
 def better_stop(sigma_squared: Floats, lambda2: float) -> str:
     """For iterations that raise the objective, a sentence on what would lower it."""
     try:
-        return f"It is least at --iterations {best_iterations(sigma_squared, lambda2)}."
+        return f"It is lowest at --iterations {best_iterations(sigma_squared, lambda2)}."
     except QaopError as overshoot:
         return str(overshoot)
 

@@ -43,9 +43,13 @@ def load_program(path: Path) -> tuple[str, QuantumCircuit]:
         reason = words[:_LONGEST_REASON].rstrip(". ")
         raise QaopError(f"Cannot run {path} as OpenQASM {version}: {reason}.") from error
     if _VERBATIM.search(code):
-        notes.warning("%s has a verbatim box, but is optimised and placed anew.", path.name)
+        notes.warning(
+            "%s has a verbatim box, but qaop still optimises it and chooses its qubits.", path.name
+        )
     elif physical:
-        notes.info("%s names physical qubits, but is placed anew on each target.", path.name)
+        notes.info(
+            "%s names physical qubits, but qaop chooses its qubits again on each target.", path.name
+        )
     return text, circuit
 
 

@@ -48,7 +48,10 @@ def meaning_of_opaque(gate: Instruction, code: str) -> Instruction:
         [ticks] = gate.params
         if ticks == int(ticks):
             return Delay(int(ticks), "dt")
-        notes.warning("A delay that is no whole number of dt has no unit, and becomes a barrier.")
+        notes.warning(
+            "OpenQASM 2 counts delays in whole steps of dt. A delay of any other length becomes a "
+            "barrier."
+        )
         return Barrier(1)
     for known in qasm2.LEGACY_CUSTOM_INSTRUCTIONS:
         if (known.name, known.num_params, known.num_qubits) == (gate.name, *shape):

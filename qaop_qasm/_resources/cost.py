@@ -26,8 +26,8 @@ _NOTES = (
     "non-Clifford gates run in sequence (Beverland et al., arXiv:2211.07629).",
     "Rotations and Toffolis are made of T states, from Litinski's factories (arXiv:1905.06903) or "
     "rounds of 15-to-1 distillation, whichever does better.",
-    "The budget is for one shot. Among the accepted shots, the share that failed may be as high "
-    "as the error divided by the acceptance.",
+    "The error budget is for one shot. Among the accepted shots, the share that failed may be as "
+    "high as the error divided by the acceptance.",
     "A rejected shot is simply repeated. Reading the answer out takes many accepted shots, and "
     "classical work is not counted.",
 )
@@ -47,8 +47,8 @@ def opened_programs(
         return built_programs(build_problem(load_dataset(source, data), problem), circuit, module)
     if (data, problem, circuit) != (DataOptions(), ProblemOptions(), CircuitOptions()):
         raise QaopError(
-            f"{source} is costed as it stands. Leave out the data, problem and circuit options, "
-            "or name the data instead."
+            f"{source} holds programs that are already built. Leave out the data, problem and "
+            "circuit options, or name the data instead."
         )
     return read_emission(Path(source))
 

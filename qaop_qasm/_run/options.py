@@ -20,34 +20,44 @@ class RunOptions(OptionGroup, topic="Shots"):
 
     shots: Shots = option(
         DEFAULT_SHOTS,
-        "Shots for each circuit; auto for the cheapest run that settles the finding; or budget for "
-        "the narrowest intervals that the cap buys.",
+        "Shots for each circuit. Or auto, for the cheapest run that is likely to show whether the "
+        "iteration worked; or budget, for the narrowest intervals within --max-cost or "
+        "--max-qpu-seconds.",
         low=1,
         high=MAX_SHOTS,
         words={"auto": "auto", "budget": "budget"},
     )
     precision: float | None = option(
         None,
-        "In place of --shots: the fewest shots that give the step a 95% interval of ± this.",
+        "In place of --shots: use the fewest shots that measure the step (the share of the "
+        "predicted change in the weights) to ± this, at 95% confidence.",
         above=0,
         high=1,
     )
     seed: int | None = option(
-        None, "Seeds the drawn bases and the simulators; drawn if not given.", low=0
+        None,
+        "Seed for the random measurement bases and the simulators; random if not given.",
+        low=0,
     )
     counts_only: bool = option(
-        False, "Run the program alone, with no control and no state fidelity."
+        False,
+        "Run only the program itself, without the further circuits that measure the state "
+        "fidelity and cancel errors in the step.",
     )
     state_fidelity: bool = option(
         False,
-        "Measure the state fidelity of one full-size module. Small or several modules, and the "
-        "iteration, get it anyway.",
+        "Measure the state fidelity of one full-size module. It is already measured for the "
+        "iteration, for --small, and when several modules run.",
     )
     feedback: bool = option(
-        False, "Run one iteration a round, each from the β measured in the round before."
+        False,
+        "Run each iteration as a round of its own, starting from the β measured in the round "
+        "before.",
     )
     checked_readout: bool = option(
-        False, "Copy qubits onto spare neighbours, and reject the shots in which they differ."
+        False,
+        "Copy measured qubits onto spare neighbours, and reject the shots in which a qubit "
+        "and its copy read differently.",
     )
     placements: Placements = option(
         1,
@@ -64,7 +74,9 @@ class RunOptions(OptionGroup, topic="Shots"):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.precision is not None and self.shots != DEFAULT_SHOTS:
-            raise QaopError("--precision chooses the shots itself. Leave out it or --shots.")
+            raise QaopError(
+                "--precision chooses the shots itself. Give either --precision or --shots."
+            )
         if self.qubits is not None:
             object.__setattr__(self, "qubits", ",".join(map(str, _labels(self.qubits))))
 
@@ -106,11 +118,11 @@ class CapOptions(OptionGroup, topic="Spending"):
     """The most that may be spent."""
 
     max_cost: float | None = option(
-        None, "Cap on the whole run, in US dollars.", placeholder="DOLLARS", low=0
+        None, "The most that the whole run may cost, in US dollars.", placeholder="DOLLARS", low=0
     )
     max_qpu_seconds: float | None = option(
         None,
-        "Cap on the whole run, for targets that bill in QPU time.",
+        "The most QPU seconds that the whole run may use, on targets that bill by time.",
         placeholder="SECONDS",
         low=0,
     )

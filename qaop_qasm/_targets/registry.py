@@ -66,7 +66,9 @@ def save_snapshot(target: object, path: Path) -> None:
         try:
             read_document(path, Snapshot)
         except QaopError as error:
-            raise QaopError(f"{path} exists, and is no snapshot. Choose another name.") from error
+            raise QaopError(
+                f"{path} exists, and is not a device snapshot. Choose another name."
+            ) from error
     with working("Reading the calibration"):
         write_snapshot(open_target(target), path)
 

@@ -191,8 +191,8 @@ def _attempted(check: Callable[[], Check]) -> Check | None:
 def _warn_if_coarse(check: Check, epsilon: float) -> None:
     if check.ideal_fidelity is not None and 1 - check.ideal_fidelity > epsilon:
         notes.warning(
-            "iteration is the circuit that was asked for, but its infidelity of %.3g is over "
-            "--epsilon %g.",
+            "The iteration matches the options that it was built with, but its infidelity with "
+            "the classical answer, %.3g, is over --epsilon %g.",
             1 - check.ideal_fidelity,
             epsilon,
         )

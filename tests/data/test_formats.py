@@ -340,7 +340,7 @@ def test_sheet_names_a_zipped_file_or_a_part_of_the_only_one(read, in_this_proce
         (zipped({"inner.zip": PACKED["zip"]}), "holds another archive"),
         (zipped({"mimetype": "x", "content.xml": "x"}), "office file, but no spreadsheet"),
         (with_entry_byte(PACKED["zip"], 8, 1), "protected by a password"),
-        (with_entry_byte(PACKED["zip"], 10, 9), "packed in a way that is not read"),
+        (with_entry_byte(PACKED["zip"], 10, 9), "compressed in a way that qaop cannot read"),
         (with_entry_byte(PACKED["zip"], 24, 20), "damaged"),
         (PACKED["xz"][:-9], "damaged"),
         (tarred({"trees.csv": CSV})[:540], "damaged"),

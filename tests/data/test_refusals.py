@@ -49,7 +49,7 @@ GOOD = "a,b\n1.5,2\n3,4.5\n5,1\n"
         (pickle.dumps([[1, 2]]), "a pickle, which is never loaded"),
         (b"CDF\x01" + GOOD.encode() * 9, "a NetCDF file"),
         (b"<stata_dta><header>" + GOOD.encode(), "a Stata file"),
-        (bytes(range(256)), "is not text"),
+        (bytes(range(256)), "is neither text"),
         (b"PK\x03\x04" + bytes(99), "damaged"),
         (gzip.compress(GOOD.encode(), mtime=0)[:-9], "damaged"),
     ],

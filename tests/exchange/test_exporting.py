@@ -65,7 +65,7 @@ def test_what_cannot_be_exported_is_refused_with_the_reason(tmp_path):
     source = saved(tmp_path / "branching.qasm", BRANCHING)
     assert "branches on measured bits" in refused("export", source, "--qasm", 2, *out)
     assert "only one round" in refused("export", *IRIS, "--iterations", 2, "--feedback", *out)
-    assert "cannot hold one" in refused("export", *IRIS, "--shots", "budget", *out)
+    assert "cannot enforce a cap" in refused("export", *IRIS, "--shots", "budget", *out)
     assert "--machine needs a name" in refused("export", source, *out, "--machine", " ")
     assert not (tmp_path / "run").exists()
     succeeded("export", source, *out)

@@ -54,7 +54,7 @@ def test_a_folder_is_costed_as_it_stands(tmp_path):
     block = json_of("resources", tmp_path, "--module", "block_encoding")
     assert block["acceptance"] == pytest.approx(trace / 4, abs=1e-3)
     assert "Choose from iteration, block_encoding" in refused("resources", tmp_path, "--module=qft")
-    assert "as it stands" in refused("resources", tmp_path, "--form", "qsvt")
+    assert "already built" in refused("resources", tmp_path, "--form", "qsvt")
 
     path = tmp_path / "iteration.portable.qasm"
     path.write_text(path.read_text() + "t flag[0];\n")

@@ -58,7 +58,7 @@ def test_a_cap_is_told_only_of_shots_that_are_sold(folder):
 def test_with_room_for_all_but_the_control_it_runs_without_and_says_so(folder, caplog):
     result = result_on(LimitsCircuits(14), folder)
     assert (result.state, result.control_step) == ("done", None)
-    assert "runs without the control circuit. A job takes 14" in caplog.text
+    assert "cancels errors in the step. A job takes 14" in caplog.text
     assert "no control circuit" in " ".join(result.notes)
 
 

@@ -41,5 +41,7 @@ def test_a_snapshot_is_a_target_offline(cloud, program, tmp_path, folder):
 def test_a_snapshot_replaces_only_a_snapshot(program, tmp_path):
     for _ in range(2):
         succeeded("targets", "snapshot", "braket:fake_ibex", "-o", tmp_path / "ibex.json")
-    assert "is no snapshot" in refused("targets", "snapshot", "braket:fake_ibex", "-o", program)
+    assert "is not a device snapshot" in refused(
+        "targets", "snapshot", "braket:fake_ibex", "-o", program
+    )
     assert "no calibration" in refused("targets", "snapshot", "aer", "-o", tmp_path / "aer.json")

@@ -37,7 +37,7 @@ def histograms_in_braket_document(
     if "programResults" in document:
         return _of_program_set(place, document, read_part)
     if "taskMetadata" not in document:
-        raise QaopError(f"{place} is no whole Braket result. Give the task's results.json.")
+        raise QaopError(f"{place} is not a complete Braket result. Give the task's results.json.")
     result = GateModelTaskResult.parse_obj(document)
     task = result.taskMetadata
     shots = getattr(task, "numSuccessfulShots", None) or task.shots

@@ -170,8 +170,8 @@ def _number(place: str, value: object) -> float:
 def _written_number(place: str, text: str) -> object:
     if _POINT_OR_THOUSANDS.fullmatch(text):
         raise QaopError(
-            f"{place} has {quoted(text)}, whose mark may part thousands or decimals. "
-            "Write counts as plain digits."
+            f"{place} has {quoted(text)}, whose comma or point could separate either thousands or "
+            "decimals. Write counts as plain digits."
         )
     digits = re.sub(r"\D", "", text) if _SPACED_THOUSANDS.fullmatch(text) else text
     if digits.isascii() and digits.isdigit() and len(digits) < _LONGEST_QUOTE:

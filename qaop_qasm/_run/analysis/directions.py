@@ -35,7 +35,10 @@ def recover_projection(
     matrices = answer.projections(grids.swapaxes(1, 2)[:, :rows, :columns])
     norms = np.linalg.norm(matrices, axis=(1, 2), keepdims=True)
     if norms.min() < _ZERO:
-        raise UnavailableError("A is not recovered: the measured state lies on the padding.")
+        raise UnavailableError(
+            "A is not recovered: the measured state lies on the padding, the basis states that "
+            "stand for no feature or component."
+        )
     # No measurement sees the sign of the whole. By convention a column's largest entry is positive.
     sign = np.copysign(1, (matrices[0].max(axis=0) + matrices[0].min(axis=0)).sum())
     matrices = sign * matrices / norms

@@ -149,8 +149,8 @@ class StepEstimator:
         basis = basis_of(StateSetting(name="control", bases=self.bases), state_bits(self.bits))
         if self.control is None or (scores := weight_scores(self.answer, basis)) is None:
             raise UnavailableError(
-                "The step is not measured: in this form it takes a control circuit, and the run "
-                "has none."
+                "The step is not measured: this form needs a control circuit (a reference run of "
+                "the same gates with other angles), and the run has none."
             )
         return scores
 
@@ -179,7 +179,7 @@ def _scored_contrast(accepted: Floats, scores: Floats, start: Floats) -> Contras
     total = on_any @ accepted
     if total <= _CLEAR_OF_ZERO * np.sqrt((on_any - total / accepted.sum()) ** 2 @ shots):
         raise UnavailableError(
-            "The step is not measured: too few of the accepted shots lie on the components."
+            "The step is not measured: too few of the accepted shots gave one of the k components."
         )
     shares = scores @ accepted / total
     influences = (scores - np.outer(shares, on_any)) / total

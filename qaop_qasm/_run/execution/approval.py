@@ -152,7 +152,8 @@ def _check_covered(target: str, cost: Cost, caps: Caps) -> None:
             f"{target} bills in dollars, which --max-qpu-seconds cannot cap. Add --max-cost."
         )
     raise QaopError(
-        f"The price of {target} is not known, so no cap can hold. Run it on its own, without one."
+        f"The price of {target} is not known, so no cap can be enforced. Run it on its own, "
+        "without one."
     )
 
 

@@ -164,8 +164,9 @@ def _renewed(
         return [new[0].but(sent_as=job.mark, destination=job.destination, requested=job.requested)]
     if target.remembers_tokens and len(new) > 1:
         notes.warning(
-            "Job %s was not found, and single tasks cannot carry its token. If it was sent in the "
-            "last few minutes, it may yet be listed and paid for too.",
+            "Job %s was not found, and sending its circuits as single tasks makes new requests, "
+            "which the service cannot recognise as repeats. If it was sent in the last few "
+            "minutes, it may yet be listed and paid for too.",
             job.mark,
         )
     return new

@@ -11,7 +11,7 @@ from qaop_qasm._run.folder.records import now
 from qaop_qasm._run.folder.store import TargetStore, read_head
 from qaop_qasm.protocol import OutOfReachError, RemoteTarget, TemporaryError
 
-LAST_RESORT = "If that cannot be mended, start a new run in another folder."
+LAST_RESORT = "If that cannot be put right, start a new run in another folder."
 # This machine's clock may be ahead of the service's.
 _CLOCK_ERROR = timedelta(hours=1)
 
@@ -37,7 +37,8 @@ def locate(store: TargetStore, target: RemoteTarget, job: Job) -> Job:
     except QaopError as error:
         kind = OutOfReachError if isinstance(error, OutOfReachError) else QaopError
         raise kind(
-            f"{error} The job is not sent again until it can be looked for. {LAST_RESORT}"
+            f"{error} The job is not sent again until qaop can check whether it already arrived. "
+            f"{LAST_RESORT}"
         ) from None
     if identifier is None or identifier in (other.id for other in store.jobs()):
         return job

@@ -86,7 +86,7 @@ def _ideal_sample(target: LocalTarget, program: str, record: TargetRecord) -> Co
     try:
         counts = target.sample([program], shots, record.seed + 1)[0]
     except QaopError as error:
-        notes.warning("The program's ideal distribution is out of reach. %s", error)
+        notes.warning("The program's ideal distribution cannot be computed. %s", error)
         return {}
     notes.info("The ideal distribution is not exact: it was estimated from %s shots.", f"{shots:,}")
     return counts

@@ -152,9 +152,9 @@ class Estimate(Record):
         for shots in sorted(set.intersection(*map(set, ladders)), reverse=True):
             if fit(choices := [ladder[shots] for ladder in ladders]):
                 return (
-                    f"{lead}The cap buys --shots {shots}, at which the chance of demonstrated is "
-                    f"{chance_text(min(choice.chance for choice in choices))}. --shots budget "
-                    "would share the cap among the circuits more usefully."
+                    f"{lead}The cap buys --shots {shots}, at which the chance of demonstrating the "
+                    f"iteration is {chance_text(min(choice.chance for choice in choices))}. "
+                    "--shots budget would share the cap among the circuits more usefully."
                 )
         return f"{lead}The cap does not buy even the fewest shots that could give a finding."
 
@@ -331,18 +331,23 @@ def _warnings(row: TargetEstimate) -> Iterable[tuple[str, str]]:
     elif fidelity is None:
         yield (
             "model",
-            f"The fidelity on {where} cannot be predicted: its model is out of reach. A narrower "
-            "circuit may be in reach (--chain fused, fewer features, a smaller -k).",
+            f"The fidelity on {where} cannot be predicted: the circuit is too large for its noise "
+            "model. A narrower one may fit (--chain fused, fewer features, a smaller -k).",
         )
     elif row.chance is not None and row.chance < _POOR_CHANCE:
-        chance = f"On {where} the chance of demonstrated is {chance_text(row.chance)}."
+        chance = (
+            f"On {where} the chance of demonstrating the iteration is {chance_text(row.chance)}."
+        )
         yield "chance", f"{chance} {_remedy(row.forecast, fidelity)}"
 
 
 def _remedy(forecast: NoisyPrediction, fidelity: float) -> str:
     step, needed = forecast.step, forecast.fidelity_to_pass
     if needed is None:
-        return "The iteration makes no step: that takes a -k of 2 or more and a --lambda2 above 0."
+        return (
+            "The iteration does not change the weights. That needs a -k of 2 or more and a "
+            "--lambda2 above 0."
+        )
     if (forecast.endless_chance or 0) >= _POOR_CHANCE:
         if forecast.auto:
             return f"More shots would help: --shots auto takes {forecast.auto.shots:,} in all."
@@ -352,7 +357,10 @@ def _remedy(forecast: NoisyPrediction, fidelity: float) -> str:
     elif fidelity > needed and "directions" in forecast.failing_checks:
         cause = "the recovered columns would be far from the data's principal directions"
     elif fidelity > needed and step is None:
-        cause = "this form's step takes a control circuit, and this program has none"
+        cause = (
+            "this form's step needs a control circuit (a reference run of the same gates with "
+            "other angles), and this program has none"
+        )
     elif step is not None and fidelity > needed:
         cause = f"the predicted step, {step:.2f}, is too far from the ideal 1"
     else:

@@ -55,7 +55,12 @@ def plan_group(
         with suppress(QaopError):
             bare = [replace(each, control=None) for each in compiled]
             group = _planned(request, bare, predict=predict)
-            notes.warning("%s runs without the control circuit. %s", target.name, refusal)
+            notes.warning(
+                "%s runs without the control circuit, the reference run that cancels errors in "
+                "the step. %s",
+                target.name,
+                refusal,
+            )
             return group
         raise
 
@@ -94,8 +99,8 @@ def _compiled(request: Request, names: Sequence[str], target: Target) -> list[Co
     is_unused = request.options.checked_readout and not any(each.checked for each in compiled)
     if is_unused and target in request.targets and len(request.groups) == 1:
         notes.warning(
-            "--checked-readout has no effect on %s: it has no qubit whose check would gain "
-            "fidelity, or does not let qaop choose its qubits.",
+            "--checked-readout has no effect on %s: no check would raise the fidelity there, or "
+            "it does not let qaop choose its qubits.",
             target.name,
         )
     return compiled
@@ -187,8 +192,8 @@ def _auto(modelled: ModelledExperiment) -> ShotAllocation:
     if found.stopped and calibrated and pessimistic:
         notes.warning(
             "On %s, --shots auto stops at %s shots, since more would hardly raise the chance of "
-            "demonstrated for their price. It is %s at the calibrated errors, and %s at twice "
-            "those.",
+            "demonstrating the iteration for their price. That chance is %s at the calibrated "
+            "error rates, and %s if they are twice as high.",
             modelled.experiment.compiled.target.name,
             f"{found.shots:,}",
             *(
@@ -201,7 +206,10 @@ def _auto(modelled: ModelledExperiment) -> ShotAllocation:
 
 def _budgeted(modelled: ModelledExperiment, budget: Cost | None) -> ShotAllocation:
     if budget is None or (budget.dollars is None and budget.qpu_seconds is None):
-        raise QaopError("--shots budget spends a cap. Add --max-cost or --max-qpu-seconds.")
+        raise QaopError(
+            "--shots budget needs a cap on the cost to spend up to. Add --max-cost or "
+            "--max-qpu-seconds."
+        )
     experiment, usual = modelled.experiment, ShotAllocation(DEFAULT_SHOTS, DEFAULT_SHOTS)
     target = experiment.compiled.target
     price = cost_of(target, circuits_of(experiment, [COUNTS], usual)) or Cost()

@@ -97,7 +97,9 @@ def _obstacle_to_placements(first: Sequence[CompiledProgram], device: Device) ->
     if not device.physical:
         return "it does not let qaop choose its qubits"
     if is_ion_trap(device):
-        return "an ion trap plays its gates one after another, so placements would slow each other"
+        return (
+            "an ion trap applies its gates one after another, so placements would slow each other"
+        )
     if any(each.circuit and each.circuit.has_control_flow_op() for each in first):
         return "a program that branches on a measurement cannot share a circuit"
     return None

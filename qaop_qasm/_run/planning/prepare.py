@@ -231,7 +231,9 @@ def _noisy_twin(request: Request, entry: PreparedTarget) -> PreparedTarget | Non
                 if not groups and group is entry.groups[-1]:
                     raise
     except Exception as error:  # No fault of a model may keep the real device from running.
-        notes.warning("%s runs without its noisy twin. %s", name, error)
+        notes.warning(
+            "%s runs without a simulation of its noise model to compare with. %s", name, error
+        )
         return None
     return _assembled(request, twin, groups, left_out).but(
         twin_of=name, seed=request.seed_for(f"twin of {name}"), device=entry.record.device
@@ -259,5 +261,7 @@ def _ideal_twin(
             reasons.append(error)
         else:
             return entry.but(twin_of=of.record.name, options=TargetOptions())
-    notes.warning("%s runs without an ideal twin. %s", of.record.name, reasons[0])
+    notes.warning(
+        "%s runs without an ideal simulation to compare with. %s", of.record.name, reasons[0]
+    )
     return None

@@ -130,7 +130,11 @@ class EmittedModules(Modules):
         self.edited_target_files = [f for f in target_files if f and f in emission.edited]
 
     def compiled_for(self, name: str, target: Target, *, checked: bool) -> CompiledProgram:
-        return _emitted_for(self._emission(name), name, target, checked)
+        emission = self._emission(name)
+        compiled = _emitted_for(emission, name, target, checked)
+        if any(file in emission.edited for file in file_names(emission, name)):
+            compiled.warn_of_dropped_barriers()
+        return compiled
 
 
 class OwnProgram(Programs):
@@ -167,8 +171,8 @@ def open_programs(
         return Modules(built, circuit, modules)
     if (data, problem, circuit) != (DataOptions(), ProblemOptions(), CircuitOptions()):
         raise QaopError(
-            f"{source} is run as it stands, so the data, problem and circuit options do not "
-            "apply. Leave them out, or name the data instead."
+            f"{source} is already built, so the data, problem and circuit options do not apply. "
+            "Leave them out, or name the data instead."
         )
     if is_folder and find_head(path):
         raise QaopError(
@@ -196,7 +200,7 @@ def _read_edited(file: str, read: Callable[[], object]) -> None:
     try:
         read()
     except QaopError as error:
-        raise QaopError(f"{file} cannot be read. {error} Mend it, or emit it again.") from error
+        raise QaopError(f"{file} cannot be read. {error} Correct it, or emit it again.") from error
 
 
 def _emitted_for(emission: ProgramSet, name: str, target: Target, checked: bool) -> CompiledProgram:

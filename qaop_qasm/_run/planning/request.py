@@ -119,8 +119,8 @@ def make_request(
         raise QaopError("Name a target with --target; qaop targets lists them.")
     if options.planned_by and (programs.answer is None or options.counts_only):
         raise QaopError(
-            f"{options.planned_by} buys shots for the finding, and only the whole iteration "
-            "without --counts-only has one. Give a number of --shots."
+            f"{options.planned_by} chooses the shots that test whether the iteration worked, so it "
+            "needs the whole iteration, without --counts-only. Give a number of --shots."
         )
     if options.feedback:
         _check_feedback(programs)

@@ -44,8 +44,8 @@ _WEIGHTS = (1.0, 0.75, 0.25)
 _SURELY = 0.999
 _NEARLY_FEWEST = 1.05
 _NO_STEP = (
-    "the iteration makes no step here. Use a -k of 2 or more and a --lambda2 above 0, or give a "
-    "number of --shots."
+    "the iteration does not change the weights here. Use a -k of 2 or more and a --lambda2 above "
+    "0, or give a number of --shots."
 )
 
 _Test = Callable[[ShotAllocation], bool]
@@ -132,7 +132,8 @@ def for_precision(modelled: ModelledExperiment, margin: float) -> PricedAllocati
     if (bare := fewest(search.is_measurable)) is None:
         raise QaopError(
             f"On {search.target.name}, --precision {margin:g} would take over {search.most:,} "
-            "shots a circuit. Ask for less, or raise --lambda2, which makes the change larger."
+            "shots a circuit. Give a larger --precision, or raise --lambda2, which makes the "
+            "change larger."
         )
     whole = fewest(
         lambda each: expected.state_chances(each).settled >= POWER and search.is_measurable(each)

@@ -9,6 +9,7 @@ from typing import Literal
 from qiskit import QuantumCircuit
 
 from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.progress import notes
 from qaop_qasm._qasm.program import Prediction, Roles
 from qaop_qasm._qasm.reader import parse
 from qaop_qasm._qasm.resources import Resources, count_resources
@@ -19,6 +20,7 @@ from qaop_qasm.protocol import Target
 Bases = Mapping[int, Literal["X", "Y"]]
 
 _INTO_Z_BASIS = {"X": ("h",), "Y": ("sdg", "h")}
+_BARRIER = re.compile(r"^\s*barrier\b", re.MULTILINE)
 _HEADER = re.compile(r"(?:[ \t]*(?://.*)?\n)*")
 _FINAL_MEASUREMENTS = re.compile(r"(?:^[^\n/]*=\s*measure\b.*\n?)+\s*\Z", re.MULTILINE)
 
@@ -63,6 +65,19 @@ class CompiledProgram:
             two_qubit_gates=sum(len(step.qubits) == 2 for step in steps),
             depth=native.depth(),
         )
+
+    def warn_of_dropped_barriers(self) -> None:
+        """For a program that a user wrote or edited, whose barriers may be meant to align qubits.
+
+        Those of qaop's own modules only keep gates from cancelling, which compilation has honoured.
+        """
+        has_barrier = self.circuit is not None and "barrier" in self.circuit.count_ops()
+        if has_barrier and self.target.device.physical and not _BARRIER.search(self.text):
+            notes.warning(
+                "%s does not support barriers. The gates on both sides of one are run, but no "
+                "qubit waits at it for another.",
+                self.target.name,
+            )
 
     def measured_in(self, bases: Bases) -> str:
         """The program with the given classical bits read in X or Y."""

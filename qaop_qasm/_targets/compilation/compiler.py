@@ -92,7 +92,9 @@ def compile_circuit(
     layout = {"result": tuple(range(circuit.num_qubits))}
     bits = {"result": tuple(range(circuit.num_clbits))}
     routing = _routing(name, Pair(circuit), {}, target, checked)
-    return _finished(name, routing, layout, bits, ("", ""), target)
+    compiled = _finished(name, routing, layout, bits, ("", ""), target)
+    compiled.warn_of_dropped_barriers()
+    return compiled
 
 
 def as_compiled(program: PortableProgram, target: Target) -> CompiledProgram:

@@ -8,6 +8,7 @@ from qiskit import QuantumCircuit
 from qaop_qasm._targets.compilation.compiler import compile_circuit
 from qaop_qasm._targets.registry import open_target
 from qaop_qasm.protocol import TargetOptions
+from tests.support.runs import succeeded
 
 
 def mirror():
@@ -54,7 +55,7 @@ def test_a_device_without_barriers_gets_none_and_a_warning(
     service, device, verbatim, warning, caplog
 ):
     assert "barrier" not in sent(service, device, verbatim)
-    told = [message for message in caplog.messages if "takes no barrier" in message]
+    told = [message for message in caplog.messages if "does not support barriers" in message]
     assert [warning in message for message in told] == ([True] if warning else [])
 
 
@@ -70,6 +71,16 @@ def test_a_program_without_barriers_gets_no_warning(caplog):
     circuit.measure_all()  # Its barrier parts no gates.
     compile_circuit("flip", circuit, open_target("braket:fake_forte"))
     assert "barrier" not in caplog.text
+
+
+def test_a_modules_own_barrier_gets_no_warning_but_one_in_an_edited_file_does(tmp_path):
+    succeeded("emit", "example:iris", "--module", "uncompute", "--small", "-o", tmp_path)
+    estimate = ("estimate", tmp_path, "--target", "braket:fake_forte", "--counts-only")
+    program = tmp_path / "uncompute.qasm"
+    assert "barrier" in program.read_text()
+    assert "barrier" not in succeeded(*estimate).stderr
+    program.write_text(program.read_text().replace("barrier ", "barrier sigma;\nbarrier ", 1))
+    assert "no qubit waits" in succeeded(*estimate).stderr
 
 
 def test_a_barrier_brings_no_unused_qubit_into_the_program():

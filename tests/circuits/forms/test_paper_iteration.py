@@ -146,7 +146,7 @@ def test_given_settings_that_miss_epsilon_are_named(caplog):
 
 def test_says_when_the_clamp_stands_in_for_a_reading(caplog):
     assert build(problem_with([1, 1e-6]), scale=0.75).prediction.fidelity >= 0.999
-    assert "owes much to the clamp" in caplog.text
+    assert "depends largely on the clamp" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,7 @@ def test_an_unanswered_set_is_divided_only_if_it_is_not_found(user, arrived):
     assert SINGLY in user.run().stderr
     user.cloud.faults = set()
     done = user.run(SINGLY, "--resubmit", "--wait")
-    assert ("cannot carry its token" in done.stderr) is not arrived
+    assert ("cannot recognise as repeats" in done.stderr) is not arrived
     assert sizes(user.cloud) == ([3] if arrived else [1, 1, 1])
     assert_each_circuit_ran_once(user)
 

@@ -44,7 +44,7 @@ def test_too_few_shots_are_warned_of_with_the_remedy():
     faint = ("example:iris", "--standardize", "--lambda2", 0.01, "--shots", 100)
     done = succeeded("estimate", *faint, "--target", "braket:fake_garnet")
     (warning,) = [line for line in done.stderr.splitlines() if line.startswith("Warning")]
-    assert "On braket:fake_garnet the chance of demonstrated is" in warning
+    assert "On braket:fake_garnet the chance of demonstrating the iteration is" in warning
     assert "More shots would help: --shots auto takes" in warning
     assert "free ($2.77 on the device)" in done.stdout
     assert "To pay: nothing" in done.stdout

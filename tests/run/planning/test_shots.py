@@ -119,7 +119,7 @@ def test_a_precision_is_part_of_the_run(folder):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (("--precision", 0.1, "--shots", 10), "Leave out it or --shots"),
+        (("--precision", 0.1, "--shots", 10), "either --precision or --shots"),
         (("--precision", 0), "must be above 0"),
         (("--precision", 1e-6), "would take over 10,000,000 shots"),
         (("--precision", 0.1, "--lambda2", 0), "no step to measure"),
@@ -167,7 +167,7 @@ def test_dear_fixed_shots_are_shown_the_auto_price_and_what_a_cap_buys(braket, f
     [
         (("-k", 1), "no finding to settle"),
         (("--counts-only",), "--counts-only"),
-        (("--module", "qft"), "only the whole iteration"),
+        (("--module", "qft"), "needs the whole iteration"),
     ],
 )
 def test_auto_needs_a_finding(words, cause):

@@ -76,8 +76,9 @@ def make_plan(problem: Problem, options: CircuitOptions, *, any_input: bool = Fa
                 best = plan
     if stepless:
         notes.warning(
-            "The iteration changes so little that this program meets ε without making its step "
-            "closely: even with no noise the step is %.2f. Raise --eigenvalue-bits.",
+            "The iteration changes the state so little that this program is within --epsilon of "
+            "the answer without changing the weights as predicted: even with no noise the step is "
+            "%.2f, where 1 is ideal. Raise --eigenvalue-bits.",
             noiseless_step(problem, stepless.accepted)[0],
         )
         return stepless

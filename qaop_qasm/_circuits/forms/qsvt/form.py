@@ -39,8 +39,8 @@ class QsvtForm(Form[PolynomialPlan]):
         step, _ = noiseless_step(problem, values(plan.coefficients, problem.sigma_squared))
         if abs(step - 1) > STEP_ERROR:
             notes.warning(
-                "This program meets ε without making the iteration's step closely: even with no "
-                "noise the step is %.2f. %s",
+                "This program is within --epsilon of the answer without changing the weights as "
+                "predicted: even with no noise the step is %.2f, where 1 is ideal. %s",
                 step,
                 "Give a --gap whose upper edge is nearer the k-th eigenvalue, or leave it out."
                 if plan.promised

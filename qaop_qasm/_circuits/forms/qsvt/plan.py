@@ -65,8 +65,8 @@ def plan_polynomial(
     below, above = _beside_the_gap(spectrum, k)
     if options.gap and (below > low + _ROUNDING or above < high - _ROUNDING):
         raise QaopError(
-            f"The data break --gap {low:g},{high:g}: at k = {k} the eigenvalues on either side are "
-            f"{below:.6g} and {above:.6g}. {_way_out_of_a_broken_gap(spectrum, spec)}"
+            f"The data do not satisfy --gap {low:g},{high:g}: at k = {k} the eigenvalues on either "
+            f"side are {below:.6g} and {above:.6g}. {_way_out_of_a_broken_gap(spectrum, spec)}"
         )
     with working("Planning the polynomial"):
         coefficients = _polynomial(spec) if low < high else None
@@ -77,8 +77,9 @@ def plan_polynomial(
             remedies.append(f"-k {other}")
         raise QaopError(
             f"At k = {k} the gap from {low:.6g} to {high:.6g} is too narrow: --epsilon "
-            f"{options.epsilon:g} would take a degree over the limit of {MAX_QSVT_DEGREE}. "
-            f"Use {' or '.join(remedies or ['another -k'])}, a larger --epsilon or another --form."
+            f"{options.epsilon:g} would need a polynomial of a degree over the limit of "
+            f"{MAX_QSVT_DEGREE}. Use {' or '.join(remedies or ['another -k'])}, a larger --epsilon "
+            "or another --form."
         )
     return PolynomialPlan(spec=spec, coefficients=coefficients, promised=bool(options.gap))
 
@@ -121,7 +122,7 @@ def _normalisers(sigma_squared: Floats, problem: ProblemOptions) -> tuple[float,
 def _way_out_of_a_broken_gap(spectrum: Floats, spec: Specification) -> str:
     kept = int((spectrum >= spec.high).sum())
     if _beside_the_gap(spectrum, kept)[0] <= spec.low:
-        return f"Use -k {kept}, which keeps that promise, or leave out --gap."
+        return f"Use -k {kept}, at which they do, or leave out --gap."
     other = _reachable(spectrum, spec, _other_ranks(spectrum, spec.k))
     return f"Leave out --gap, with this k or {f'with -k {other}' if other else 'another'}."
 

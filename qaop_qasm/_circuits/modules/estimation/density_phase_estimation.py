@@ -26,8 +26,8 @@ def program(problem: Problem, options: CircuitOptions) -> PortableProgram:
     if bits > MAX_DENSITY_BITS:
         bits = MAX_DENSITY_BITS
         notes.info(
-            "density_phase_estimation reads %d bits, since each one more takes four times the "
-            "copies.",
+            "density_phase_estimation is limited to %d bits, since each further bit takes four "
+            "times as many copies of the state.",
             bits,
         )
     evolution = _evolution(problem, bits)

@@ -57,8 +57,8 @@ def plan_paper(problem: Problem, options: CircuitOptions) -> tuple[PaperPlan, Pr
         )
     if options.shift:
         raise QaopError(
-            "The paper form multiplies the readings, so they must count from 0. "
-            "Leave out --shift, or use --form table."
+            "The paper form multiplies the values in registers C and B, so a value of 0 must mean "
+            "the eigenvalue 0. Leave out --shift, or use --form table."
         )
     if options.epsilon < _PRECISION:
         raise QaopError(
@@ -69,7 +69,8 @@ def plan_paper(problem: Problem, options: CircuitOptions) -> tuple[PaperPlan, Pr
         _report_shortfall(problem, options, prediction)
     elif not plan.data.resolves(problem.sigma_squared):
         notes.warning(
-            "Register C cannot resolve every eigenvalue, so the fidelity owes much to the clamp."
+            "Register C cannot resolve every eigenvalue, so the fidelity depends largely on the "
+            "clamp, which keeps the amplitude ρy at or below 1."
         )
     return plan, prediction
 
@@ -152,7 +153,7 @@ def _tolerances(problem: Problem, infidelity: float) -> list[float]:
 def _check_rho(exact_amplitudes: tuple[ExactAmplitude, ...], rho: float | None) -> None:
     if rho and any(rho * exact_y.largest_y > 1 + _PRECISION for exact_y in exact_amplitudes):
         raise QaopError(
-            f"With --rho {rho:g} the amplitude ρy is above 1 for every reading. "
+            f"With --rho {rho:g} the amplitude ρy is above 1 for every value of registers C and B. "
             "Lower --rho, or leave it out."
         )
 

@@ -78,8 +78,8 @@ def test_a_gap_from_the_spectrum_can_be_given_back_as_a_promise():
         ([1, 0.5, 0.499, 0.1], {}, r"0\.499 to 0\.5 is too narrow.* 512\. Use -k 3,"),
         ([1, 0.5, 0.5, 0.4999], {}, r"too narrow.* Use -k 1,"),
         ([1, 0.5, 0.1], {"gap": "0.3,0.3001"}, r"too narrow.* a wider --gap or -k 3,"),
-        ([1, 0.6, 0.5, 0.1], {"gap": "0.2,0.4"}, r"break --gap.* 0\.5 and 0\.6\. Use -k 3,"),
-        ([1, 0.3, 0.1], {"gap": "0.2,0.4"}, r"break --gap.* Leave out --gap.* -k 3"),
+        ([1, 0.6, 0.5, 0.1], {"gap": "0.2,0.4"}, r"satisfy --gap.* 0\.5 and 0\.6\. Use -k 3,"),
+        ([1, 0.3, 0.1], {"gap": "0.2,0.4"}, r"satisfy --gap.* Leave out --gap.* -k 3"),
         ([1, 0.3, 0.1], {"epsilon": 1e-13}, "at least 1e-12"),
     ],
 )
