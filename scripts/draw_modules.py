@@ -77,7 +77,7 @@ def drawn(wire_of: dict[int, str], boxes: list[tuple[str, list[int]]]) -> str:
 
 
 def label(step: Operation) -> str:
-    return step.name + "†" * step.inverse
+    return step.name + ("†" if step.inverse else "")
 
 
 def redrawn(page: str) -> str:

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 from qaop_qasm._base.errors import QaopError
-from qaop_qasm._qasm.aliases import BRAKET_ALIASES
+from qaop_qasm._qasm.circuits import BRAKET_ALIASES
 from qaop_qasm._qasm.operation import Operation
 from qaop_qasm._qasm.reader import parse
 

@@ -117,7 +117,7 @@ class Program:
             lines[_LINES_SHOWN:] = [f"... and {len(lines) - _LINES_SHOWN:,} more lines in .text"]
         text = escape("\n".join(lines))
         return (
-            f"<details{' open' * is_open}><summary>{escape(self._summary())}</summary>"
+            f"<details{' open' if is_open else ''}><summary>{escape(self._summary())}</summary>"
             f'<pre style="max-height: 32em; overflow: auto">{text}</pre></details>'
         )
 

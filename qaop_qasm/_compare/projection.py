@@ -5,8 +5,7 @@ import numpy as np
 from qaop_qasm._base.arrays import Floats
 from qaop_qasm._compare.comparison import Iterate, Recovery
 from qaop_qasm._compare.state import IterationState
-from qaop_qasm._problem.objective import objective
-from qaop_qasm._problem.problem import Problem
+from qaop_qasm._problem.problem import Problem, objective
 from qaop_qasm._problem.recurrence import objective_of
 from qaop_qasm._run.analysis.directions import principal_angles, upper_quantile
 from qaop_qasm._run.analysis.interval import Interval, Z, bounded, resampled

@@ -1,5 +1,6 @@
 """The classical problem, from which every later stage starts."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -95,3 +96,14 @@ def register_widths(problem: Problem) -> tuple[int, int]:
 def encoded_state(matrix: Floats) -> Floats:
     """Σ A[f,j] |f⟩|j⟩ as a vector whose index has the feature in its low bits."""
     return padded(matrix).T.ravel()
+
+
+def objective(problem: Problem, matrix: Floats) -> float:
+    """Tr (AᵀGA + λ2 I)⁻¹ for the n×k matrix A, with G's largest eigenvalue scaled to 1.
+
+    A is taken as given: scale it to unit Frobenius norm to compare with ``Problem.objective``.
+    """
+    root = np.sqrt(problem.spectrum)[:, None] * (problem.eigenvectors.T @ matrix)
+    singular = np.linalg.svd(root, compute_uv=False)
+    squares = np.pad(singular**2, (0, matrix.shape[1] - len(singular))) + problem.options.lambda2
+    return float((1 / squares).sum()) if squares.all() else math.inf

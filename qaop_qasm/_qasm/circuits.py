@@ -7,9 +7,27 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import CircuitInstruction, Instruction
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from qaop_qasm._qasm.aliases import OPENQASM_ALIASES
 from qaop_qasm._qasm.operation import Operation
 from qaop_qasm._qasm.reader import Source, UnreadableError
+
+# Other names of Qiskit's standard gates.
+OPENQASM_ALIASES = {"U": "u", "CX": "cx", "phase": "p", "cphase": "cp"}
+BRAKET_ALIASES = {
+    "i": "id",
+    "si": "sdg",
+    "ti": "tdg",
+    "v": "sx",
+    "vi": "sxdg",
+    "cv": "csx",
+    "prx": "r",
+    "phaseshift": "p",
+    "cphaseshift": "cp",
+    "cnot": "cx",
+    "ccnot": "ccx",
+    "xx": "rxx",
+    "yy": "ryy",
+    "zz": "rzz",
+}
 
 GateMaker = Callable[[str, int, tuple[float, ...], bool], Instruction]
 """Takes a call's name, number of qubits and angles, and whether it is inverted."""

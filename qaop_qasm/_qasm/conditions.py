@@ -67,8 +67,8 @@ def for_qiskit(condition: expr.Expr) -> Any:
 def from_qiskit(condition: Any) -> Condition:
     if not isinstance(condition, tuple):
         return condition
-    subject, value = condition
-    return equal_to([subject] if isinstance(subject, Clbit) else list(subject), int(value))
+    tested, value = condition
+    return equal_to([tested] if isinstance(tested, Clbit) else list(tested), int(value))
 
 
 def spelled(condition: expr.Expr, index: Mapping[Any, int]) -> str:
@@ -107,6 +107,6 @@ def _required_values(condition: expr.Expr) -> list[tuple[Clbit, bool]] | None:
         left, right = _required_values(condition.left), _required_values(condition.right)
         return left + right if left and right else None
     negated = _is_negation(condition)
-    subject = condition.operand if negated else condition
-    is_bit = isinstance(subject, expr.Var) and isinstance(subject.var, Clbit)
-    return [(subject.var, not negated)] if is_bit else None
+    tested = condition.operand if negated else condition
+    is_bit = isinstance(tested, expr.Var) and isinstance(tested.var, Clbit)
+    return [(tested.var, not negated)] if is_bit else None

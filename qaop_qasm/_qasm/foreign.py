@@ -5,15 +5,17 @@ from functools import partial
 from pathlib import Path
 
 from qiskit import QuantumCircuit
+from qiskit.circuit import Barrier
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.limits import MAX_PROGRAM_WIDTH, MAX_QASM_BYTES
 from qaop_qasm._base.progress import notes, working
 from qaop_qasm._base.text import marked_encoding
-from qaop_qasm._qasm.expansion import runnable
+from qaop_qasm._qasm.expansion import nested_steps, runnable
 from qaop_qasm._qasm.reader import UnreadableError
 from qaop_qasm._qasm.version_2 import load_version_2, meaning_of_opaque
 from qaop_qasm._qasm.version_3 import load_version_3
+from qaop_qasm.protocol import Target
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
 _VERSION = re.compile(r"\s*OPENQASM\s+(\d+)")
@@ -75,3 +77,27 @@ def _version(code: str) -> int:
     if found := _VERSION.match(code):
         return 2 if found[1] == "2" else 3
     return 2 if "qelib1.inc" in code else 3
+
+
+def with_delays_for(target: Target, circuit: QuantumCircuit, name: str) -> QuantumCircuit:
+    """The circuit as it is, or with a barrier for each delay if the target takes none."""
+    units = {step.operation.unit for step in nested_steps(circuit.data) if step.name == "delay"}
+    # Qiskit's transpiler cannot take both kinds, as it is not told how long dt is.
+    is_mixed = "dt" in units and len(units) > 1
+    if not units or (target.device.delays and not is_mixed):
+        return circuit
+    if target.device.delays:
+        notes.warning("The delays in %s mix dt with seconds, so they become barriers.", name)
+    elif target.kind != "ideal simulator":
+        notes.warning("%s takes no delay, so those in %s become barriers.", target.name, name)
+    return _without_delays(circuit)
+
+
+def _without_delays(circuit: QuantumCircuit) -> QuantumCircuit:
+    result = circuit.copy_empty_like()
+    for step in circuit.data:
+        if step.is_control_flow():
+            blocks = map(_without_delays, step.operation.blocks)
+            step = step.replace(operation=step.operation.replace_blocks(blocks))
+        result._append(step.replace(operation=Barrier(1)) if step.name == "delay" else step)
+    return result

@@ -16,8 +16,7 @@ from openqasm3 import ast
 from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, library
 
-from qaop_qasm._qasm.aliases import BRAKET_ALIASES
-from qaop_qasm._qasm.circuits import standard_model
+from qaop_qasm._qasm.circuits import BRAKET_ALIASES, standard_model
 from qaop_qasm._qasm.expansion import check_size
 from qaop_qasm._qasm.reader import UnreadableError
 

@@ -29,8 +29,7 @@ from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._compare.state import IterationState
 from qaop_qasm._emit.emission import emit
-from qaop_qasm._problem.objective import objective
-from qaop_qasm._problem.problem import encoded_state
+from qaop_qasm._problem.problem import encoded_state, objective
 from qaop_qasm._problem.recurrence import objective_of
 from qaop_qasm._qasm.circuits import to_circuit
 from qaop_qasm._run.analysis.fidelity import estimate_fidelity

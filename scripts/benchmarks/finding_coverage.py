@@ -61,7 +61,7 @@ def models(repeats):
             for checked in (False, True):
                 rehearsal = Rehearsal(example(name), target, checked=checked)
                 truths, shares = _coverage(rehearsal, repeats)
-                label = f"{name}, {target}{', checked' * checked}"
+                label = f"{name}, {target}{', checked' if checked else ''}"
                 figures = f"{truths[0]:6.2f} {shares[0]:8.1%} {truths[1]:7.4f} {shares[1]:8.1%}"
                 print(f"{label:42} {figures} {shares[2]:10.1%}", flush=True)
                 yield from map(is_right_rate, shares)

@@ -10,8 +10,7 @@ from sklearn.metrics import accuracy_score, r2_score
 from sklearn.model_selection import PredefinedSplit, cross_val_predict
 
 from qaop_qasm._compare.labels import LabelTask
-from qaop_qasm._problem.objective import objective
-from qaop_qasm._problem.problem import encoded_state
+from qaop_qasm._problem.problem import encoded_state, objective
 from tests.support.devices import answer, covers, device_holding
 from tests.support.problems import problem_with
 

@@ -11,7 +11,7 @@ from qaop_qasm._data.load import load_dataset
 from qaop_qasm._data.options import DataOptions
 from qaop_qasm._problem.build import build_problem
 from qaop_qasm._problem.fit import fit_problem
-from qaop_qasm._problem.objective import objective
+from qaop_qasm._problem.problem import objective
 from tests.support import alternating
 
 EXAMPLES = ["iris", "wine", "diabetes", "breast_cancer", "digits"]

@@ -1,7 +1,6 @@
 """A user's text, loaded from a file as ``qaop run`` loads it."""
 
-from qaop_qasm._qasm.delays import with_delays_for
-from qaop_qasm._qasm.foreign import load_program
+from qaop_qasm._qasm.foreign import load_program, with_delays_for
 from qaop_qasm._targets.compilation.compiler import compile_circuit
 from qaop_qasm._targets.registry import open_target
 

@@ -11,7 +11,7 @@ from qaop_qasm._run.data.counts import Probabilities, by_experiment, summed
 from qaop_qasm._run.folder.ledger import total_cost
 from qaop_qasm._run.folder.records import ExperimentRecord, Round, RunRecord
 from qaop_qasm._run.folder.results import Feedback, ResultState, StoredRun, TargetResult
-from qaop_qasm._run.folder.status import TargetState, standing
+from qaop_qasm._run.folder.status import TargetState, state_and_detail
 from qaop_qasm._run.folder.store import (
     TargetStore,
     portable_file,
@@ -83,7 +83,7 @@ def _read_programs(folder: Path) -> Iterator[StoredRun]:
 def _read_target(store: TargetStore) -> list[tuple[str, TargetResult]]:
     """Each experiment's program and result."""
     record, jobs, counts = store.record, store.jobs(), by_experiment(store.fetched())
-    stage, detail = standing(store)
+    stage, detail = state_and_detail(store)
     state, remark = _STATES[stage]
 
     def result(experiment: ExperimentRecord) -> TargetResult:

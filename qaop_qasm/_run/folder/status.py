@@ -99,7 +99,7 @@ def leading_job(jobs: Sequence[Job]) -> Job:
     return min(current, key=lambda job: _PRECEDENCE.index(job.state))
 
 
-def standing(store: TargetStore) -> tuple[TargetState, str]:
+def state_and_detail(store: TargetStore) -> tuple[TargetState, str]:
     """The target's state, and the words that go with it."""
     if store.record.kind != "imported":
         leading = leading_job(store.jobs())
@@ -133,7 +133,7 @@ def read_status(folder: Path, troubles: Troubles) -> RunStatus:
 
 def _status(store: TargetStore, number: int | None, troubles: Troubles) -> TargetStatus:
     record, jobs = store.record, store.jobs()
-    state, detail = standing(store)
+    state, detail = state_and_detail(store)
     shots = sum(job.shots * len(job.circuits) for job in jobs if job.replaces is None)
     counts = [counts for job in jobs for counts in store.results(job).counts.values()]
     if record.kind == "imported":

@@ -193,10 +193,10 @@ def estimate_jobs(record: TargetRecord, jobs: Sequence[Job], number: int | None)
     cost, experiments = total_cost(job.estimated for job in jobs), record.experiments
     experiment = next((each for each in experiments if each.program == ITERATION), experiments[0])
     is_of_iteration = experiment.program == ITERATION or not experiment.forecast.module
-    forecast = experiment.forecast if is_of_iteration else NoisyPrediction()
+    predicted = experiment.forecast if is_of_iteration else NoisyPrediction()
     shots = sum(len(job.circuits) * job.shots for job in jobs)
     is_unstarted = not any(job.replaces or job.requested for job in jobs)
-    saves = is_unstarted and forecast.auto and _price(cost) > 2 * _price(forecast.auto.cost)
+    saves = is_unstarted and predicted.auto and _price(cost) > 2 * _price(predicted.auto.cost)
     return TargetEstimate(
         target=record.name,
         round=number,
@@ -208,19 +208,19 @@ def estimate_jobs(record: TargetRecord, jobs: Sequence[Job], number: int | None)
         shots=shots,
         qubits=max(each.resources.qubits for each in experiments),
         two_qubit_gates=max(each.resources.two_qubit_gates for each in experiments),
-        predicted_fidelity=forecast.fidelity,
-        predicted_acceptance=forecast.acceptance,
+        predicted_fidelity=predicted.fidelity,
+        predicted_acceptance=predicted.acceptance,
         ideal_acceptance=experiment.prediction.acceptance if experiment.prediction else None,
-        do_nothing_fidelity=forecast.do_nothing_fidelity,
+        do_nothing_fidelity=predicted.do_nothing_fidelity,
         cost=cost,
-        predicted_step=forecast.step,
-        pessimistic_fidelity=forecast.pessimistic_fidelity,
-        step_margin=forecast.step_margin,
-        fidelity_margin=forecast.fidelity_margin,
-        chance=forecast.chance,
-        pessimistic_chance=forecast.pessimistic_chance,
-        auto=forecast.auto if saves else None,
-        forecast=forecast,
+        predicted_step=predicted.step,
+        pessimistic_fidelity=predicted.pessimistic_fidelity,
+        step_margin=predicted.step_margin,
+        fidelity_margin=predicted.fidelity_margin,
+        chance=predicted.chance,
+        pessimistic_chance=predicted.pessimistic_chance,
+        auto=predicted.auto if saves else None,
+        forecast=predicted,
         modules=tuple(_modules(record)),
         placements=()
         if len({each.program for each in experiments}) > 1
@@ -341,20 +341,20 @@ def _warnings(row: TargetEstimate) -> Iterable[tuple[str, str]]:
         yield "chance", f"{chance} {_remedy(row.forecast, fidelity)}"
 
 
-def _remedy(forecast: NoisyPrediction, fidelity: float) -> str:
-    step, needed = forecast.step, forecast.fidelity_to_pass
+def _remedy(predicted: NoisyPrediction, fidelity: float) -> str:
+    step, needed = predicted.step, predicted.fidelity_to_pass
     if needed is None:
         return (
             "The iteration does not change the weights. That needs a -k of 2 or more and a "
             "--lambda2 above 0."
         )
-    if (forecast.endless_chance or 0) >= _POOR_CHANCE:
-        if forecast.auto:
-            return f"More shots would help: --shots auto takes {forecast.auto.shots:,} in all."
+    if (predicted.endless_chance or 0) >= _POOR_CHANCE:
+        if predicted.auto:
+            return f"More shots would help: --shots auto takes {predicted.auto.shots:,} in all."
         return "Only very many shots would settle it. Try --iterations best with --chain fused."
-    if fidelity > needed and "acceptance" in forecast.failing_checks:
+    if fidelity > needed and "acceptance" in predicted.failing_checks:
         cause = "the predicted acceptance is not within a factor of 2 of the ideal one"
-    elif fidelity > needed and "directions" in forecast.failing_checks:
+    elif fidelity > needed and "directions" in predicted.failing_checks:
         cause = "the recovered columns would be far from the data's principal directions"
     elif fidelity > needed and step is None:
         cause = (

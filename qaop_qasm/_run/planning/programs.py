@@ -21,9 +21,8 @@ from qaop_qasm._emit.emission import ALL, ProgramSet, emit
 from qaop_qasm._emit.folder import file_names, read_emission
 from qaop_qasm._problem.build import build_problem
 from qaop_qasm._problem.problem import Problem
-from qaop_qasm._qasm.delays import with_delays_for
 from qaop_qasm._qasm.expansion import measured_bits
-from qaop_qasm._qasm.foreign import load_program
+from qaop_qasm._qasm.foreign import load_program, with_delays_for
 from qaop_qasm._qasm.program import PortableProgram
 from qaop_qasm._run.folder.store import find_head
 from qaop_qasm._targets.compilation.compiled import CompiledProgram

@@ -107,7 +107,7 @@ def finding(choice, measurements):
 def _starred_step(figures):
     """With a star if the iteration would not be demonstrated."""
     has_failed = isinstance(figures, dict) and figures.get("demonstrated") is False
-    return shown(figures, "step", ".2f") + "\\*" * has_failed
+    return shown(figures, "step", ".2f") + ("\\*" if has_failed else "")
 
 
 def grid(choice, measurements):

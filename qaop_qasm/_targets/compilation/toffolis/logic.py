@@ -22,7 +22,7 @@ def prepared_qubits(source: Source) -> set[int]:
 class Logic:
     """A circuit that may be changed in any way that no state of its inputs would show.
 
-    Each stretch between barriers, measurements and resets stays exact by itself. The wires that
+    Each segment between barriers, measurements and resets stays exact by itself. The wires that
     a barrier names count as inputs from there on.
 
     Attributes:
@@ -38,12 +38,12 @@ class Logic:
         originals: bool = False,
     ) -> None:
         self.ends = list(range(width))
-        self._stretches: list[tuple[RelativePhases, list[Operation]]] = []
+        self._segments: list[tuple[RelativePhases, list[Operation]]] = []
         zeros = set(range(width)).difference(inputs)
-        for gates, closing in _stretches(list(self._without_swaps(steps))):
+        for gates, closing in _segments(list(self._without_swaps(steps))):
             shorter = simplified(gates, width, zeros, originals=originals)
             phases = RelativePhases(shorter, width, zeros)
-            self._stretches.append((phases, closing))
+            self._segments.append((phases, closing))
             zeros = set(phases.zeros_after)
             for step in closing:
                 if step.name == "reset":
@@ -56,7 +56,7 @@ class Logic:
         draw = random.Random(seed) if seed else None
         return [
             step
-            for phases, closing in self._stretches
+            for phases, closing in self._segments
             for step in (*phases.lowered(draw, tries if seed else 1), *closing)
         ]
 
@@ -72,7 +72,7 @@ class Logic:
                 yield from relabelled([step], self.ends)
 
 
-def _stretches(steps: Sequence[Operation]) -> Iterator[tuple[list[Operation], list[Operation]]]:
+def _segments(steps: Sequence[Operation]) -> Iterator[tuple[list[Operation], list[Operation]]]:
     """Each run of gates, with the step that closes it, if any."""
     gates: list[Operation] = []
     for step in steps:
