@@ -117,7 +117,7 @@ def test_a_module_is_run_beside_its_ideal_distribution(folder):
         (on("ibm:fake_kingstn"), "Did you mean ibm:fake_kingston"),
         ([*on("aer"), "--shots", 0], "--shots must be at least 1"),
         ([*on("aer"), "--max-cost", "nan"], "--max-cost must be a finite"),
-        ([*on("aer"), "--module", "all"], "Name one --module"),
+        ([*on("aer"), "--module", "al"], "There is no module"),
         ([], "--target"),
     ],
 )

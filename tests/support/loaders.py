@@ -1,10 +1,12 @@
 """Portable text as other tools read it."""
 
+import copy
 import os
 import pickle
 import re
 from functools import cache
 from itertools import accumulate, count, pairwise
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import pyqasm
@@ -35,7 +37,9 @@ def read_by_pyqasm(text):
     # pyqasm starts with the reference parser too, which is slow, so it gets a copy of that tree.
     with patch("openqasm3.parse", lambda text, **_: _copied(reference_tree(text))):
         module = pyqasm.loads(text)
-    module.unroll()
+    # It copies a gate's body at every call, which pickle does several times as fast.
+    with patch("pyqasm.visitor.copy", SimpleNamespace(copy=copy.copy, deepcopy=_copied)):
+        module.unroll()
     return parse(pyqasm.dumps(module))
 
 
