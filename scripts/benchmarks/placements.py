@@ -176,7 +176,10 @@ def chips(count):
     yield every["demonstrated"] >= 0.97
     yield every["seconds"] <= one["seconds"]
     yield every["worst tenth"] > one["worst tenth"]
-    yield from (0.93 <= every[key] <= 0.98 for key in every if key.startswith("covered"))
+    yield 0.93 <= every["covered"] <= 0.98
+    # The floor under the pooled interval's width makes it cover more than 98% from under five days.
+    for days in DAYS:
+        yield 0.93 <= every[f"covered, {days} days"] <= (0.98 if days >= 5 else 1)
 
 
 def summary(name, plan, by_chip):
