@@ -27,16 +27,18 @@ _Value = TypeVar("_Value")
 
 MOST_LISTED_OUTCOMES = 2**18
 _QUBITS_CHEAP_TOGETHER = 10
+_READINGS_CHEAP_TOGETHER = 20
 _SHOTS_AT_ONCE = 2**16
 
 
 def independent_groups(
-    steps: Iterable[Operation], capacity: float = MAX_DENSE_QUBITS
+    steps: Sequence[Operation], capacity: float = MAX_DENSE_QUBITS
 ) -> list[Group]:
     """The qubits in use, as the groups to simulate one at a time, in order of their lowest label.
 
     A single program stays one group even if some of its qubits are unconnected, as they all are in
     a readout calibration. Dividing it would save nothing, and change the counts that a seed gives.
+    The calibration of several programs has too many outcomes for that.
 
     Args:
         capacity: The most qubits that the simulator can hold at once.
@@ -52,7 +54,10 @@ def independent_groups(
         entanglers[group_of[qubits[0]]] += uses * (len(qubits) - 1)
     # One gate on a pair is no program of its own: checked readout makes such pairs.
     programs = sum(count > 1 for count in entanglers.values())
-    if len(group_of) <= (capacity if programs <= 1 else _QUBITS_CHEAP_TOGETHER):
+    readings = sum(step.bit is not None for step in steps)
+    is_wide_calibration = not programs and readings > _READINGS_CHEAP_TOGETHER
+    most = capacity if programs <= 1 else _QUBITS_CHEAP_TOGETHER
+    if len(group_of) <= most and not (is_wide_calibration and capacity < math.inf):
         return [frozenset(group_of)]
     return sorted(entanglers, key=min)
 

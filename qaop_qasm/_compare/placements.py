@@ -82,6 +82,9 @@ def add_placements(draft: ResultDraft, result: TargetResult) -> None:
 
 
 def _notes(headline: Headline) -> Iterator[str]:
+    if not headline.counts.shots:
+        yield "Until counts are in, the placements are selected by their predictions alone."
+        return
     kept = sum(each.kept for each in headline.placements)
     yield (
         f"The figures are for the best {f'{kept} ' if kept > 1 else ''}of "

@@ -155,6 +155,10 @@ def _finding(
     if len(findings) == 1:
         return findings[0]
     failed, line = sum(map(_has_failed, results)), fidelity_to_pass(answer)
+    earlier = _earlier_steps(results)
+    weakest = min(earlier, key=lambda number: earlier[number].low, default=0)
+    if is_earlier := bool(step and earlier and earlier[weakest].low < step.low):
+        step = earlier[weakest]
     criteria = [
         *([Criterion("step", step, HALF, must_be_shown=True)] if step else []),
         *([Criterion("fidelity", fidelity, line, must_be_shown=True)] if fidelity else []),
@@ -169,6 +173,8 @@ def _finding(
     origin = "" if outcome == "unmeasured" else origin_words(results[0].kind)
     sentences = [f"{outcome.capitalize()}{origin}."]
     sentences += map(_sentence, criteria)
+    if is_earlier:
+        sentences.append(f"That step is of round {weakest}, the weakest.")
     if tally := Counter(each.outcome for each in findings):
         listed = ", ".join(f"{count} {name}" for name, count in tally.most_common())
         sentences.append(f"Run by run: {listed}.")
@@ -176,6 +182,15 @@ def _finding(
         sentences.append("So few runs say little about their spread, which widens the intervals.")
     checks = tuple(_check(name, criteria, findings) for name in get_args(CheckName))
     return Finding(outcome=outcome, text=" ".join(sentences), checks=checks)
+
+
+def _earlier_steps(results: Sequence[Result]) -> dict[int, Interval]:
+    """The mean step of each round of feedback but the last."""
+    by_round: dict[int, list[Interval]] = {}
+    for each in (iterate for result in results for iterate in result.steps):
+        if each.step and each.iteration != results[0].iteration:
+            by_round.setdefault(each.iteration, []).append(each.step)
+    return {number: random_effects(steps).mean for number, steps in by_round.items()}
 
 
 def _check(

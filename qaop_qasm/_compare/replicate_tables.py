@@ -25,7 +25,7 @@ def qubit_list(qubits: Iterable[int]) -> str:
 
 
 def placements(result: Result) -> TextTable:
-    """A row for each placement. A column that none of them has is left out."""
+    """A row for each placement."""
     own = result.placements
     columns = {
         "Placement": [str(number) for number in range(1, len(own) + 1)],
@@ -37,8 +37,9 @@ def placements(result: Result) -> TextTable:
         "Predicted": [_shown(each.predicted_fidelity) for each in own],
         "Kept": ["yes" if each.kept else "" for each in own],
     }
-    columns = {name: cells for name, cells in columns.items() if set(cells) != {"-"}}
-    return TextTable(list(columns), list(zip(*columns.values(), strict=True)))
+    if any(each.hellinger_fidelity for each in own):
+        del columns["Predicted"]  # It is a state fidelity.
+    return _table(columns)
 
 
 def across_placements(result: Result) -> str:
@@ -71,8 +72,7 @@ def pooled(own: Sequence[Pooled]) -> TextTable:
         "State fidelity": [_shown(each.state_fidelity) for each in own],
         "Runs agree": [_YES_OR_NO[each.consistent] for each in own],
     }
-    columns = {name: cells for name, cells in columns.items() if set(cells) != {"-"}}
-    return TextTable(list(columns), list(zip(*columns.values(), strict=True)))
+    return _table(columns)
 
 
 def pooled_remarks(comparison: ComparisonRecord) -> Iterator[str]:
@@ -83,6 +83,12 @@ def pooled_remarks(comparison: ComparisonRecord) -> Iterator[str]:
             texts.append("The runs differ by more than their own intervals explain.")
         if texts or each.notes:
             yield f"{each.name}: {' '.join([*texts, *each.notes])}"
+
+
+def _table(columns: dict[str, list[str]]) -> TextTable:
+    """Without the columns that have no figure."""
+    columns = {name: cells for name, cells in columns.items() if set(cells) != {"-"}}
+    return TextTable(list(columns), list(zip(*columns.values(), strict=True)))
 
 
 def _shown(figure: Interval | float | None, spec: str = "z.3f") -> str:

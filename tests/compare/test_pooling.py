@@ -12,6 +12,7 @@ from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._compare.build import compare_loaded
 from qaop_qasm._compare.comparison import Finding
 from qaop_qasm._compare.pooling import Replicate, pool_runs
+from qaop_qasm._run.analysis.interval import Interval
 from tests.support.devices import covers
 from tests.support.faults import Faults
 from tests.support.placements import stored_run
@@ -74,6 +75,17 @@ def test_good_means_do_not_outvote_runs_that_fail_another_check(failing, outcome
         [Replicate(each, run, *run.results) for each, run in zip(results, runs, strict=True)]
     )
     assert (together.step.low > 0.5, together.finding.outcome) == (True, outcome)
+
+
+@pytest.mark.parametrize(("first", "outcome"), [(0.9, "demonstrated"), (0.55, "undecided")])
+def test_every_round_of_feedback_must_make_its_step(first, outcome):
+    runs, replicates = [day(number) for number in range(3)], []
+    for result, run in zip(pooled(*runs)[1], runs, strict=True):
+        (last,) = result.steps
+        earlier = last.model_copy(update={"iteration": 0, "step": Interval.around(first, 0.2)})
+        result = result.model_copy(update={"steps": (earlier, last)})
+        replicates.append(Replicate(result, run, *run.results))
+    assert pool_runs(replicates)[0].finding.outcome == outcome
 
 
 @pytest.mark.parametrize(

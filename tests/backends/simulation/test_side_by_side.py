@@ -114,8 +114,8 @@ def test_sparse_keeps_the_last_reading_of_a_bit_that_two_programs_write():
 @pytest.mark.parametrize(
     ("gates", "width", "groups"),
     [
-        ([], 26, 1),
-        ([], 27, 27),
+        ([(0, 1), (1, 2)], 26, 1),
+        ([(0, 1), (1, 2)], 27, 25),
         ([(0, 1), (1, 2), (3, 4), (5, 6)], 26, 1),
         ([(0, 1), (1, 2), (3, 4), (3, 4)], 10, 1),
         ([(0, 1), (1, 2), (3, 4), (3, 4)], 11, 8),
@@ -147,3 +147,9 @@ def test_one_programs_seeded_counts_are_those_that_release_0_2_gave():
         131015,
         259859,
     ]
+
+
+@pytest.mark.parametrize(("qubits", "readings", "groups"), [(20, 1, 1), (21, 1, 21), (12, 3, 12)])
+def test_a_calibration_is_divided_once_it_has_many_bits(qubits, readings, groups):
+    steps = [Operation("measure", (bit % qubits,), bit=bit) for bit in range(qubits * readings)]
+    assert len(independent_groups(steps)) == groups
