@@ -27,7 +27,7 @@ def qubit_list(qubits: Iterable[int]) -> str:
 def placements(result: Result) -> TextTable:
     """A row for each placement."""
     own = result.placements
-    columns = {
+    columns: dict[str, list[str]] = {
         "Placement": [str(number) for number in range(1, len(own) + 1)],
         "Qubits": [qubit_list(each.qubits) for each in own],
         "2q gates": [str(each.two_qubit_gates) for each in own],
@@ -63,7 +63,7 @@ def across_placements(result: Result) -> str:
 
 def pooled(own: Sequence[Pooled]) -> TextTable:
     """A row for each target whose runs were pooled."""
-    columns = {
+    columns: dict[str, list[str]] = {
         "Target": [each.name for each in own],
         "Kind": [each.kind for each in own],
         "Runs": [str(each.runs) for each in own],
