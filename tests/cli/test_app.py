@@ -33,7 +33,7 @@ def test_the_options_of_a_run_stand_under_their_topics():
         "Data": "--missing refuse|drop|mean",
         "Algorithm": "--iterations N|best",
         "Circuit": "--gap LOW,HIGH",
-        "Shots": "--shots N|auto",
+        "Shots": "--shots N|auto|budget",
         "Spending": "--max-cost DOLLARS",
         "Waiting": "--timeout SECONDS",
         "Device": "--twirling",
