@@ -1,9 +1,11 @@
 """How well the label can be predicted from the projected data.
 
-Both models are linear and unregularised, so a score depends on a projection's column space alone
-and no scale can favour A or PCA. The tests hold them to scikit-learn's, which are not used here:
-its discriminant analysis scores chance, or raises, where a direction separates the classes
-exactly, and importing its cross-validation nearly doubles the time that a comparison takes to load.
+A numeric label gets the R² of least squares, and classes get the accuracy of linear discriminant
+analysis. Both models are linear and unregularised, so a score depends on a projection's column
+space alone and no scale can favour A or PCA. The tests hold them to scikit-learn's, which are not
+used here: its discriminant analysis scores chance, or raises, where a direction separates the
+classes exactly, and importing its cross-validation nearly doubles the time that a comparison takes
+to load.
 """
 
 from dataclasses import dataclass

@@ -45,7 +45,7 @@ def estimate_fidelity(
 
     Each accepted shot earns its outcome's score, and the estimate is the sum over settings of the
     mean score. Its variance has one part from the shots and one from the choice of drawn settings.
-    docs/metrics.md derives both.
+    The second is the scatter among the single draws' estimates, less what their shots explain.
 
     Args:
         scores: From ``fidelity_scores``, a row for each setting.

@@ -1,7 +1,7 @@
 """The step: the change of the weights β², as a share of the predicted change.
 
 The rotation acts on the flag alone. So over all shots the component register keeps the weights
-β⁽⁰⁾², and over the accepted ones it has β⁽ˢ⁾². docs/metrics.md derives what follows.
+β⁽⁰⁾², and over the accepted ones it has β⁽ˢ⁾². docs/metrics.md defines the step.
 """
 
 from collections.abc import Iterable, Sequence

@@ -2,7 +2,8 @@
 
 A state of Schmidt number r has a fidelity with the answer of at most the sum of the answer's r
 largest squared Schmidt coefficients (Terhal and Horodecki, arXiv:quant-ph/9911117; for unequal
-coefficients, Bavaresco et al., arXiv:1709.07344).
+coefficients, Bavaresco et al., arXiv:1709.07344). For a pure state that is the Eckart–Young
+theorem, and as fidelity is linear in ρ, no mixture does better.
 """
 
 import numpy as np
