@@ -1,6 +1,6 @@
 """Versions of this package and of the libraries that shape its results."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 
 
 def library_versions(*names: str) -> dict[str, str]:
