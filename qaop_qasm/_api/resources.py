@@ -46,9 +46,7 @@ def resources(
     machine, circuit = MachineOptions.among(options), CircuitOptions.among(options)
     if isinstance(source, Emission | Program):
         if unused := CircuitKeywords.__annotations__.keys() & options.keys():
-            raise QaopError(
-                f"A program is costed as it stands. Give {min(unused)} to emit instead."
-            )
+            raise QaopError(f"This program is already built. Give {min(unused)} to emit instead.")
         programs = source._emission
         module = module or (source.name if isinstance(source, Program) else None)
     elif isinstance(source, str | os.PathLike) and "labels" not in options:

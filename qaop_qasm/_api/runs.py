@@ -213,7 +213,7 @@ def _programs(source: object, module: str | Sequence[str] | None, options: Keywo
     modules = [module] if module and isinstance(module, str) else list(module or ())
     if isinstance(source, Emission | Program):
         if unused := CircuitKeywords.__annotations__.keys() & options.keys():
-            raise QaopError(f"A program is run as it stands. Give {min(unused)} to emit instead.")
+            raise QaopError(f"This program is already built. Give {min(unused)} to emit instead.")
         named = [source.name] if isinstance(source, Program) else []
         return EmittedModules(source._emission, modules or named)
     circuit = CircuitOptions.among(options)

@@ -27,7 +27,7 @@ def advise(problem: "Problem", circuit: CircuitOptions, *, feedback: bool = Fals
     is_long = iterations > 1 and circuit.chain == "static" and not feedback
     if is_long and form_named(circuit.form).fuses:
         notes.info(
-            "This static chain grows with each of its %d iterations. "
-            "--chain fused makes them all with one rotation.",
+            "The circuit grows with each of its %d iterations. --chain fused makes them all with "
+            "one precomputed rotation.",
             iterations,
         )

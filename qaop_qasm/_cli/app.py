@@ -121,5 +121,8 @@ def _application() -> typer.Typer:
         if isinstance(command, typer.Typer):
             application.add_typer(command, name=name)
         else:
-            application.command(name, cls=GroupedCommand)(with_option_groups(command))
+            # Without a summary of its own, the list of commands cuts a long one off.
+            summary = (command.__doc__ or "").partition(".")[0] + "."
+            register = application.command(name, cls=GroupedCommand, short_help=summary)
+            register(with_option_groups(command))
     return application

@@ -23,18 +23,18 @@ def show_estimate(estimate: "Estimate") -> None:
     for row in estimate.targets:
         price = cost_words(row.cost)
         free = f"free ({price} on the device)" if price else "free"
-        figures = (row.predicted_step, row.do_nothing_fidelity, row.predicted_acceptance)
-        step, *others = ("-" if figure is None else f"{figure:.3f}" for figure in figures)
+        figures = (
+            *(row.predicted_step, row.predicted_fidelity, row.pessimistic_fidelity),
+            *(row.do_nothing_fidelity, row.predicted_acceptance),
+        )
         rows.append(
             (
-                *(row.label, row.circuits, row.shots, row.two_qubit_gates, step),
-                _range(row.predicted_fidelity, row.pessimistic_fidelity),
-                *others,
+                *(row.label, row.circuits, row.shots, row.two_qubit_gates, *map(_figure, figures)),
                 (price or "unknown") if row.billable else free,
             )
         )
     sizes = ["Target", "Circuits", "Shots", "2q gates"]
-    header = [*sizes, "Step", "Fidelity", "Do-nothing", "Acceptance", "Cost"]
+    header = [*sizes, "Step", "Fidelity", "If errors double", "Do-nothing", "Acceptance", "Cost"]
     if has_modules := any(row.modules for row in estimate.targets):
         print_table([*header[:3], "Cost"], [(*row[:3], row[-1]) for row in rows])
     else:
@@ -46,12 +46,13 @@ def show_estimate(estimate: "Estimate") -> None:
         for line in _prospects(row):
             print(one_line(f"{row.label}: {line}"))
     key = (
-        "Step, fidelity and acceptance are predictions. A range runs from the calibrated errors "
-        "to twice those."
+        "Step, fidelity and acceptance are predicted from the calibrated error rates. "
+        '"If errors double" is the fidelity at twice those rates.'
     )
     if has_modules:
         key = "Fidelities are predictions. A module's cost is that of running it alone."
-    print(f"To pay: {_estimate_total(estimate)}. {key}")
+    print(key)
+    print(f"To pay: {_estimate_total(estimate)}.")
     for warning in estimate.warnings:
         notes.warning("%s", warning)
 
@@ -63,8 +64,8 @@ def _show_modules(row: "TargetEstimate") -> None:
         (
             (
                 *(each.module, each.qubits, each.two_qubit_gates, each.circuits, each.shots),
-                _range(each.predicted_fidelity, None),
-                _range(each.do_nothing_fidelity, None),
+                _figure(each.predicted_fidelity),
+                _figure(each.do_nothing_fidelity),
                 cost_words(each.cost) or "-",
             )
             for each in row.modules
@@ -73,18 +74,17 @@ def _show_modules(row: "TargetEstimate") -> None:
     print()
 
 
-def _range(calibrated: float | None, pessimistic: float | None) -> str:
-    ends = (f"{end:.3f}" for end in (calibrated, pessimistic) if end is not None)
-    return " to ".join(dict.fromkeys(ends)) or "-"
+def _figure(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3f}"
 
 
 def _prospects(row: "TargetEstimate") -> Iterator[str]:
     if shared := _placements_text(row):
         yield f"{shared} The model has no crosstalk between them."
     if row.chance is not None and row.pessimistic_chance is not None:
-        worse = f", and {chance_text(row.pessimistic_chance)} at twice the errors"
+        worse = f", and {chance_text(row.pessimistic_chance)} if errors double"
         ending = "" if row.kind == "ideal simulator" else worse
-        yield f"the chance of demonstrated is {chance_text(row.chance)}{ending}."
+        yield f"the chance of demonstrating the iteration is {chance_text(row.chance)}{ending}."
     margins = {"step": row.step_margin, "fidelity": row.fidelity_margin}
     if widths := [f"±{margin:.2g} on the {name}" for name, margin in margins.items() if margin]:
         yield f"expect 95% intervals of {' and '.join(widths)}."
@@ -102,7 +102,10 @@ def _placements_text(row: "TargetEstimate") -> str:
 
     if (count := len(row.placements)) > 1:
         best = "best" if kept_count(count) == 1 else f"best {kept_count(count)}"
-        return f"{count} placements share each circuit, and the prediction is for the {best}."
+        return (
+            f"{count} placements (sets of qubits) share each circuit, and the prediction is for "
+            f"the {best}."
+        )
     counts = sorted({len(each.placements) for each in row.modules})
     if max(counts, default=0) <= 1:
         return ""

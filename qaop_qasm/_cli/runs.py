@@ -74,7 +74,7 @@ def interruptible(remedy: str) -> Iterator[None]:
 def _row(target: "TargetStatus") -> list[str]:
     return [
         target.label,
-        target.kind + (", twin" if target.twin_of else ""),
+        target.kind + (", for comparison" if target.twin_of else ""),
         target.state,
         f"{target.shots_fetched:,} of {target.shots:,}",
         cost_words(target.billed) or "-",

@@ -20,7 +20,8 @@ def add_budget(draft: ResultDraft, state: IterationState, run: StoredRun) -> Non
     if result.prediction is None or run.problem is None:
         raise UnavailableError(
             "There is no error budget: the target text was edited, so the plan no longer predicts "
-            "it. Other targets and the ideal twin run the portable text, not this one."
+            "it. Other targets and the ideal simulator run the portable text, which lacks those "
+            "edits."
         )
     approximation = result.prediction.approximation_error
     algorithm = max(0.0, 1 - result.prediction.fidelity - approximation)

@@ -105,7 +105,10 @@ def directions_check(state: IterationState) -> JudgedCheck:
 def coherence_check(state: IterationState) -> JudgedCheck:
     """The state is entangled, or beats doing nothing."""
     answer, result = state.answer, state.result
-    line, cause = fidelity_to_pass(answer), "That suggests more noise than this circuit can bear"
+    line, cause = (
+        fidelity_to_pass(answer),
+        "That suggests too much noise for a circuit of this size",
+    )
     if is_witness(answer):
         bound = f"the {line:.3f} that a state without entanglement can reach"
     else:
@@ -131,8 +134,8 @@ def coherence_check(state: IterationState) -> JudgedCheck:
         text += f" is under {bound}. {cause}"
     elif dephased := next((each for each in others if each.fails), None):
         text += (
-            f" is of a state with {dephased.estimate:z.2f} of the coherence between components, "
-            "which is under half. That suggests dephasing of the component register"
+            f" comes from a state that kept {dephased.estimate:z.2f} of the coherence between "
+            "components, which is under half. That suggests dephasing of the component register"
         )
     else:
         text += f" may be under {bound}" if above.is_open else f" is above {bound}"

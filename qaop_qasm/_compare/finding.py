@@ -30,16 +30,16 @@ _WEAKEST_FIRST: tuple[FindingOutcome, ...] = (
 )
 _MUST_PASS: tuple[CheckName, ...] = ("step", "coherence")
 _NO_STEP = (
-    "The iteration leaves the weights β² as they are, so there is no step to make: that takes "
-    "k ≥ 2, λ2 > 0 and unequal eigenvalues."
+    "The iteration leaves the weights β² as they are, so there is no change to measure. A change "
+    "needs k ≥ 2, λ2 > 0 and unequal eigenvalues."
 )
 _NO_CONTROL = (
-    "This run has no control circuit, so the step includes any change of the weights that the "
-    "device's errors made."
+    "This run has no control circuit (a reference run of the same gates with other angles), so "
+    "the step includes any change of the weights that the device's errors made."
 )
 _CONTROL_AT_RISK = (
-    "These circuits were compiled again for the machine, so the control may have run with fewer "
-    "gates than the program."
+    "These circuits were compiled again for the machine, so the control circuit, which must match "
+    "the program gate for gate, may have run with fewer gates."
 )
 
 

@@ -109,12 +109,15 @@ def _note_round(draft: ResultDraft, state: IterationState, run: StoredRun) -> No
         return
     number, rounds = run.feedback.round, run.feedback.rounds
     if number < rounds:
-        draft.note(f"This is round {number} of {rounds}, against A after {number} of them.")
+        draft.note(
+            f"This is round {number} of {rounds}, compared with the classical A after {number} of "
+            "them."
+        )
     if number > 1:
         unchanged = float(run.problem.betas[0] @ state.problem.beta) ** 2
         draft.note(
-            "Do-nothing stands for idling through every round. "
-            f"Idling through round {number} alone would score {unchanged:.4f}."
+            "The fidelity of doing nothing is that of the start before round 1. Doing nothing in "
+            f"round {number} alone would score {unchanged:.4f}."
         )
 
 

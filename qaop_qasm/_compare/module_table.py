@@ -72,15 +72,15 @@ class ModuleTable:
         """What the table's entries and columns are."""
         yield "Each entry is a raw value ± the larger side of its 95% interval."
         if self.has_state_fidelity:
-            yield "Doing nothing is what the module's input scores if the gate is left out."
+            yield "Doing nothing is the fidelity of the module's unchanged input."
         else:
             yield "The Hellinger fidelity cannot see phases. Run without --counts-only to see them."
         if any(result.success for result in self.comparison.results):
             yield "Success is the share of shots whose output is right for their input."
         if any(result.across_placements for result in self.comparison.results):
             yield (
-                "Each is for the module's best placements, selected on a third of the shots and "
-                "measured on the rest. No model here has crosstalk."
+                "Each is for the module's best placements (sets of qubits on the chip), selected "
+                "on a third of the shots and measured on the rest. No model here has crosstalk."
             )
         if selecting := dict.fromkeys(r.module for r in self.comparison.results if r.acceptance):
             names = ", ".join(filter(None, selecting))

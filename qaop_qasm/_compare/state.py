@@ -203,7 +203,9 @@ class IterationState(MeasuredState):
         self._check_accepted([self.plain])
         shots = component_counts(result.counts.plain_counts(), result.bits, problem.k)
         if shots.sum() < MIN_ACCEPTED:
-            raise UnavailableError("β is not measured: the accepted shots fell on padding.")
+            raise UnavailableError(
+                "β is not measured: no accepted shot gave one of the k components."
+            )
         try:
             fidelity = self.fidelity.estimate
         except UnavailableError:

@@ -80,13 +80,13 @@ def baseline(results: Sequence[Result]) -> str:
     if beating:
         some = f"{beating} of the {len(results)} beat{'s' if beating == 1 else ''}"
         who = "this run beats" if len(results) == 1 else some
-        return f"The untouched input has fidelity {figure}, which {who}."
+        return f"Doing nothing has fidelity {figure}, which {who}."
     if any(result.step and result.verdict.outcome != "unmeasured" for result in results):
         return (
-            f"The untouched input already has fidelity {figure}, so only the change in the weights "
-            "can show the iteration."
+            f"Doing nothing already has fidelity {figure}, so only the change in the weights can "
+            "show the iteration."
         )
-    return f"The untouched input has fidelity {figure}."
+    return f"Doing nothing has fidelity {figure}."
 
 
 def deciding_round(result: Result) -> str:

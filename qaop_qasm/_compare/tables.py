@@ -11,11 +11,13 @@ from qaop_qasm._compare.comparison import (
     Mitigated,
     References,
     Result,
+    Verdict,
 )
 from qaop_qasm._run.analysis.interval import Interval
 
 _COMPONENTS_SHOWN = 8
 _STEP = ".2f"
+_OFFSET = "ideal 0; from the control circuit, a reference run"
 _ANSWERS = {
     "better": "yes",
     "worse": "no, worse",
@@ -53,7 +55,7 @@ def title(comparison: ComparisonRecord) -> str:
 
 def heading(result: Result) -> str:
     """A result's name, with what kind of target it is."""
-    twin = f", twin of {result.twin_of}" if result.twin_of else ""
+    twin = f", to compare with {result.twin_of}" if result.twin_of else ""
     return f"{result.name} ({result.kind}{twin})"
 
 
@@ -72,9 +74,14 @@ def overview(comparison: ComparisonRecord) -> TextTable:
         columns["State fidelity"] = [_shown(r.state_fidelity) for r in results]
     else:
         columns["Hellinger fidelity"] = [_shown(r.hellinger_fidelity) for r in results]
-    beats = f"Beats {results[0].verdict.baseline}"
+    beats = f"Beats {baseline_words(results[0].verdict)}"
     columns[beats] = [_ANSWERS[r.verdict.outcome] for r in results]
     return TextTable(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def baseline_words(verdict: Verdict) -> str:
+    """What a verdict measures against, as it reads in a sentence."""
+    return "doing nothing" if verdict.baseline == "do-nothing" else verdict.baseline
 
 
 def starts_without_pca(comparison: ComparisonRecord, result: Result) -> bool:
@@ -93,8 +100,8 @@ def key_figures(result: Result) -> list[tuple[str, str]]:
     if result.do_nothing_fidelity is not None and result.finding is None:
         beaten = _BEATEN[result.verdict.outcome]
         figures["Do-nothing"] = f"{result.do_nothing_fidelity:.4f} {beaten}"
-    figures["Rejected by checks"] = _text(result.rejected_by_checks, ".3f")
-    figures["Errors ÷ calibrated"] = _text(result.error_multiple, ".1f")
+    figures["Rejected by readout checks"] = _text(result.rejected_by_checks, ".3f")
+    figures["Errors as a multiple of calibrated"] = _text(result.error_multiple, ".1f")
     return [(name, text) for name, text in figures.items() if text]
 
 
@@ -153,10 +160,10 @@ def by_round(result: Result, instance: Instance) -> TextTable:
 def _finding(result: Result) -> Iterator[Row]:
     yield "Step", _text(result.step, _STEP), "the share of the predicted change: ideal 1"
     if result.control_step:
-        yield "  without the control", _text(result.uncontrolled_step, _STEP), ""
-        yield "  offset that it removes", _text(result.control_step, _STEP), "ideal 0"
+        yield "  before subtracting the offset", _text(result.uncontrolled_step, _STEP), ""
+        yield "  offset from errors", _text(result.control_step, _STEP), _OFFSET
     if result.schmidt_number and (bound := unentangled_fidelity(result)):
-        reference = f"2 or more is entangled, and takes a fidelity over {bound:.4f}"
+        reference = f"2 or more means entangled, and needs a fidelity over {bound:.4f}"
         yield "Schmidt number", f"at least {result.schmidt_number}", reference
 
 
@@ -164,7 +171,7 @@ def _fidelities(result: Result) -> Iterator[Row]:
     mitigated = result.mitigated or Mitigated()
     ideal = "" if result.ideal_acceptance is None else f"ideal {result.ideal_acceptance:.4g}"
     if ideal and result.rejected_by_checks:
-        ideal += ", of the shots that pass the checks"
+        ideal += ", of the shots that pass the readout checks"
     yield "State fidelity", _text(result.state_fidelity), _lines(result.state_references)
     yield "  readout mitigated", _text(mitigated.state_fidelity), ""
     yield (
@@ -175,7 +182,7 @@ def _fidelities(result: Result) -> Iterator[Row]:
     yield "  readout mitigated", _text(mitigated.hellinger_fidelity), ""
     yield "  normalised", _text(result.normalized_fidelity), "uniform noise 0"
     yield "Success", _text(result.success), _baseline(result.do_nothing_success)
-    yield "Total variation", _text(result.total_variation), "ideal 0"
+    yield "Total variation distance", _text(result.total_variation), "ideal 0"
     yield "Rejected by readout checks", _text(result.rejected_by_checks), "ideal 0"
     yield "Acceptance", _text(result.acceptance), ideal
     yield "  readout mitigated", _text(mitigated.acceptance), ""
@@ -203,7 +210,7 @@ def _answer(result: Result) -> Iterator[Row]:
 
 def _budget(result: Result) -> Iterator[Row]:
     if budget := result.error_budget:
-        yield "Infidelity: finite bits", f"{budget.algorithm:.4f}", ""
+        yield "Infidelity: program without noise", f"{budget.algorithm:.4f}", ""
         if budget.approximation:
             yield "  dropped gates", f"{budget.approximation:.4f}", ""
         if budget.earlier_rounds:
@@ -212,20 +219,20 @@ def _budget(result: Result) -> Iterator[Row]:
             yield "  noise model", _text(budget.noise_model), ""
         yield "  unexplained", _text(budget.rest), ""
     multiple = _text(result.error_multiple, ".1f")
-    yield "Errors ÷ calibrated errors", multiple, "1 if the noise model is right"
+    yield "Errors as a multiple of calibrated", multiple, "1 if the noise model is right"
 
 
 def _baseline(do_nothing: float | None) -> str:
-    return "" if do_nothing is None else f"do-nothing {do_nothing:.4f}"
+    return "" if do_nothing is None else f"doing nothing {do_nothing:.4f}"
 
 
 def _lines(references: References | None) -> str:
     if references is None:
         return ""
     lines = {
-        "do-nothing": references.do_nothing,
+        "doing nothing": references.do_nothing,
         "uniform noise": references.uniform_noise,
-        "shot limit": references.shot_limit,
+        "best that these shots can show": references.shot_limit,
     }
     return ", ".join(f"{name} {value:.4f}" for name, value in lines.items() if value is not None)
 

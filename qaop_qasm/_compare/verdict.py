@@ -27,14 +27,14 @@ def against_do_nothing(
     needed = None
     if caveat and outcome != "worse":
         outcome = "undecided"
-        text = f"Does not beat do-nothing on this evidence: {figures}. {caveat}"
+        text = f"Does not beat doing nothing on this evidence: {figures}. {caveat}"
     elif outcome == "better":
-        text = f"Beats do-nothing: {figures}."
+        text = f"Beats doing nothing: {figures}."
     elif outcome == "worse":
-        text = f"Does not beat do-nothing, and is significantly worse: {figures}."
+        text = f"Does not beat doing nothing, and is significantly worse: {figures}."
     else:
         needed, advice = _advice(fidelity, baseline, shots)
-        text = f"Does not beat do-nothing significantly: {figures}. {advice}"
+        text = f"Does not beat doing nothing significantly: {figures}. {advice}"
     return Verdict(outcome=outcome, baseline="do-nothing", text=text, shots_to_decide=needed)
 
 
@@ -44,9 +44,9 @@ def without_state_fidelity(
     """The Hellinger fidelity bounds the state fidelity from above, so it never shows a win."""
     if hellinger and _outcome(hellinger, baseline) == "worse":
         figures = _figures("Hellinger fidelity", hellinger, baseline)
-        text = f"Does not beat do-nothing: the state fidelity is at most the {figures}."
+        text = f"Does not beat doing nothing: the state fidelity is at most the {figures}."
         return Verdict(outcome="worse", baseline="do-nothing", text=text)
-    lead = "Does not beat do-nothing on this evidence." if finished else "No verdict."
+    lead = "Does not beat doing nothing on this evidence." if finished else "No verdict."
     return Verdict(outcome="unmeasured", baseline="do-nothing", text=f"{lead} {reason}")
 
 
@@ -82,7 +82,8 @@ def _advice(fidelity: Fidelity, baseline: float, shots: int) -> tuple[int | None
         return needed, f"About {needed:,} shots a circuit would decide it."
     if draw_margin and _deciding_margin(gap) <= draw_margin:
         return None, (
-            f"More shots are unlikely to decide it: the drawing of bases leaves ±{draw_margin:.4f}."
+            "More shots are unlikely to decide it: the random choice of measurement bases leaves "
+            f"±{draw_margin:.4f}."
         )
     return None, f"A gap so small would take over {MAX_SHOTS:,} shots a circuit to decide."
 

@@ -13,9 +13,9 @@ from qaop_qasm._report.chart import INK, Chart, legend
 
 def acceptance_charts(comparison: ComparisonRecord) -> Iterator[Chart]:
     if results := [result for result in comparison.results if result.acceptance]:
-        checked = " The shares are of the shots that passed the readout checks." * any(
-            result.rejected_by_checks for result in results
-        )
+        checked = ""
+        if any(result.rejected_by_checks for result in results):
+            checked = " The shares are of the shots that passed the readout checks."
         yield Chart(
             name="acceptance",
             title="Acceptance",

@@ -11,7 +11,7 @@ from qaop_qasm._report import chart
 from qaop_qasm._report.tracks import TRACK_HALF, TRACK_INCHES, draw_line, lay_tracks
 
 _PARTS = {
-    "finite bits": chart.ORANGE,
+    "program without noise": chart.ORANGE,
     "dropped gates": chart.PURPLE,
     "earlier rounds": chart.GREEN,
     "noise model": chart.SKY,
@@ -48,7 +48,7 @@ def _draw(budgets: Sequence[tuple[Result, Budget]], figure: Figure) -> None:
     for place, (result, budget) in enumerate(budgets):
         ends = {True: 0.0, False: 0.0}
         for (name, colour), amount in zip(_PARTS.items(), _amounts(budget), strict=True):
-            if amount or name == "finite bits":
+            if amount or name == "program without noise":
                 bars = axes.barh(place, amount, 1.5 * TRACK_HALF, ends[amount > 0], color=colour)
                 key[name] = bars[0]
                 bars[0].sticky_edges.x.clear()

@@ -44,9 +44,9 @@ def chip_chart(result: Result, stem: str) -> Chart | None:
         name=f"chip-{stem}",
         title=f"Placements on {result.name}",
         caption=(
-            f"Each placement has its number and its {name} fidelity in the held-out shots. The "
-            "selection never saw those, so a placement that was not kept can score higher than one "
-            "that was."
+            f"Each placement has its number and its {name} fidelity in the shots that were not "
+            "used to select the best placements, so a placement that was not kept can score "
+            "higher than one that was."
         ),
         kinds=[result.kind],
         width=width,
@@ -125,7 +125,7 @@ def _draw(result: Result, points: Mapping[int, Floats], quantity: str, figure: F
     figure.colorbar(scale, ax=axes, label=quantity, shrink=0.6, aspect=25, pad=0.02)
     kept = Line2D([], [], ls="none", marker="o", mfc="none", mec=VERMILLION, mew=1.5, ms=7)
     idle = Line2D([], [], ls="none", marker="o", color=FAINT, ms=3)
-    legend(figure, [(kept, "kept for the headline"), (idle, "idle qubit")], 2)
+    legend(figure, [(kept, "kept for the main result"), (idle, "idle qubit")], 2)
 
 
 def _draw_placement(

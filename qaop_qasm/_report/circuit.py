@@ -53,7 +53,7 @@ def circuit_charts(comparison: ComparisonRecord) -> Iterator[Chart]:
         return
     columns = _columns(source, wire_of, len(names))
     shown = columns[:_MOST_COLUMNS]
-    part = f", first {len(shown)} of {len(columns):,} layers" * (len(shown) < len(columns))
+    part = f", first {len(shown)} of {len(columns):,} layers" if len(shown) < len(columns) else ""
     length = sum(max(box.width for box in column) + _COLUMN_GAP for column in shown) + _COLUMN_GAP
     yield Chart(
         name="circuit",
@@ -108,7 +108,7 @@ def _columns(source: Source, wire_of: Mapping[int, int], wires: int) -> list[lis
             columns.append([])
         columns[place].append(box)
         free[box.span.start : box.span.stop] = [place + 1] * len(box.span)
-    return columns + [list(final.values())] * bool(final)
+    return [*columns, list(final.values())] if final else columns
 
 
 def _box(step: Operation, source: Source, wire_of: Mapping[int, int]) -> _Box:
@@ -120,7 +120,9 @@ def _box(step: Operation, source: Source, wire_of: Mapping[int, int]) -> _Box:
         label = textwrap.fill(label.replace("_", " "), 11, max_lines=3, break_long_words=False)
     if step.angles:
         label += f"({', '.join(f'{angle:.2f}' for angle in step.angles)})"
-    return _Box(label + "†" * step.inverse, wires[controls:], wires[:controls], is_module)
+    return _Box(
+        f"{label}†" if step.inverse else label, wires[controls:], wires[:controls], is_module
+    )
 
 
 def _draw(

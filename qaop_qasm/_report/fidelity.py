@@ -18,7 +18,10 @@ from qaop_qasm._run.analysis.interval import Interval
 _LINES: dict[str, tuple[str, dict[str, Any]]] = {
     "do_nothing": ("do-nothing", {"color": INK, "linewidth": 1.8}),
     "unentangled": ("no entanglement", {"color": PURPLE, "linewidth": 1.8}),
-    "shot_limit": ("shot limit", {"color": MUTED, "linewidth": 1.1, "linestyle": (0, (3, 1))}),
+    "shot_limit": (
+        "best that these shots can show",
+        {"color": MUTED, "linewidth": 1.1, "linestyle": (0, (3, 1))},
+    ),
     "uniform_noise": (
         "uniform noise",
         {"color": MUTED, "linewidth": 1.6, "linestyle": (0, (1, 1))},
@@ -27,13 +30,13 @@ _LINES: dict[str, tuple[str, dict[str, Any]]] = {
 _FIGURES = {
     "state": (
         "State fidelity",
-        "The overlap of the accepted state with the classical answer. It sees signs and coherence, "
-        "and the finding and the verdict rest on its raw value.",
+        "The overlap of the accepted state with the classical answer. It is sensitive to signs "
+        "and coherence. The conclusions use its raw value, before readout mitigation.",
     ),
     "hellinger": (
         "Hellinger fidelity",
         "The agreement of the counts in one basis. It cannot see signs or lost coherence, so it "
-        "flatters noise.",
+        "can make a noisy result look better than it is.",
     ),
 }
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from qaop_qasm._compare.comparison import ComparisonRecord, Result
+from qaop_qasm._compare.tables import baseline_words
 from qaop_qasm._problem.stopping import not_lowered
 
 
@@ -13,7 +14,9 @@ def headline(comparison: ComparisonRecord) -> str:
     judged = [result for result in asked if not result.simulated] or asked
     origins = {"imported" if result.kind == "imported" else "hardware" for result in judged}
     kinds = " and ".join(sorted(origins))
-    noun = ("simulation" if judged[0].simulated else f"{kinds} run") + "s" * (len(judged) > 1)
+    noun = "simulation" if judged[0].simulated else f"{kinds} run"
+    if len(judged) > 1:
+        noun += "s"
     outcomes = Counter((result.finding or result.verdict).outcome for result in judged)
     kind = "finding" if comparison.instance else "verdict"
     silent, undecided = outcomes["unmeasured"], outcomes["undecided"]
@@ -23,13 +26,14 @@ def headline(comparison: ComparisonRecord) -> str:
     if comparison.instance:
         verb, aim, shown = "demonstrate", "the iteration", outcomes["demonstrated"]
     else:
-        verb, aim, shown = "beat", judged[0].verdict.baseline, outcomes["better"]
-    aim += " so far" * _is_unfinished(comparison, judged)
+        verb, aim, shown = "beat", baseline_words(judged[0].verdict), outcomes["better"]
+    if _is_unfinished(comparison, judged):
+        aim += " so far"
     if len(judged) == 1 and undecided:
         return f"It is undecided whether the {noun} {verb}s {aim}"
     if len(judged) == 1:
         return f"The {noun} {f'{verb}s' if shown else f'does not {verb}'} {aim}"
-    clauses = [f"{shown} of {len(judged)} {noun} {verb}{'s' * (shown == 1)} {aim}"]
+    clauses = [f"{shown} of {len(judged)} {noun} {verb}{'s' if shown == 1 else ''} {aim}"]
     if undecided:
         clauses.append(f"{undecided} {'is' if undecided == 1 else 'are'} undecided")
     if silent:

@@ -22,9 +22,8 @@ def iteration_charts(instance: Instance, results: Sequence[Result]) -> Iterator[
     measured = [result for result in results if result.steps]
     best = int(np.argmin(instance.objective))
     shift = "Measured points are set a little apart sideways, with their 95% intervals."
-    shown = f" Only the first {_COMPONENTS_SHOWN} are shown." * (
-        instance.options.k > _COMPONENTS_SHOWN
-    )
+    is_cut = instance.options.k > _COMPONENTS_SHOWN
+    shown = f" Only the first {_COMPONENTS_SHOWN} are shown." if is_cut else ""
     beta = f"The weight of each component.{shown} {shift}"
     objective = (
         f"Lower is better, and classically it is lowest at iteration {best}. A measured point "
@@ -41,7 +40,7 @@ def iteration_charts(instance: Instance, results: Sequence[Result]) -> Iterator[
             yield chart.Chart(
                 name=name + suffix,
                 title=title,
-                caption=caption if group else "The classical course alone.",
+                caption=caption if group else "Only the classical values are shown.",
                 kinds=[result.kind for result in group],
                 height=2.6 + 0.17 * len(group),
                 draw=partial(draw, instance, group),

@@ -15,9 +15,9 @@ def methods(comparison: ComparisonRecord) -> str:
     """For a user to adapt for a paper. Each simulation is called one."""
     asked = [result for result in comparison.results if not result.twin_of]
     instance, problem = comparison.instance, comparison.problem
-    subject = _instance(instance, problem) if instance and problem else []
+    data = _instance(instance, problem) if instance and problem else []
     analysis = statistics(asked, is_pooled=bool(comparison.pooled))
-    return " ".join([*subject, *_circuits(comparison, asked), *map(_run, asked), analysis])
+    return " ".join([*data, *_circuits(comparison, asked), *map(_run, asked), analysis])
 
 
 def shots_text(result: Result) -> str:
@@ -27,8 +27,13 @@ def shots_text(result: Result) -> str:
         parts.append(f"{result.rejected_by_checks.value:.1%} rejected by readout checks")
     if result.accepted_shots is not None:
         parts.append(f"{result.accepted_shots:,} accepted")
-    control = f", and {result.control_shots:,} of a control circuit" if result.control_shots else ""
-    return parts[0] + f" ({', '.join(parts[1:])})" * bool(parts[1:]) + control
+    control = (
+        f", and {result.control_shots:,} of a reference experiment, the control circuit"
+        if result.control_shots
+        else ""
+    )
+    shares = f" ({', '.join(parts[1:])})" if parts[1:] else ""
+    return parts[0] + shares + control
 
 
 def _instance(instance: Instance, problem: Problem) -> Iterator[str]:
@@ -36,9 +41,10 @@ def _instance(instance: Instance, problem: Problem) -> Iterator[str]:
     graph = f"a graph of {counted(options.neighbors, 'nearest neighbour')}"
     if options.graph == "supervised":
         graph = "a graph that joins samples of the same class"
+    scaling = "centred and standardised" if options.standardize else "centred"
     yield (
         f"The data ({instance.data}; {len(problem.samples):,} samples, {problem.n:,} features) "
-        f"were centred{' and standardised' * options.standardize}, and reduced to k = {options.k} "
+        f"were {scaling}, and reduced to k = {options.k} "
         f"by {counted(options.iterations, 'iteration')} of quantum A-Optimal Projection (Duan et "
         f"al., arXiv:1812.09782), with {graph}, λ1 = {options.lambda1:g} and "
         f"λ2 = {options.lambda2:g}."
@@ -58,7 +64,7 @@ def _circuits(comparison: ComparisonRecord, results: list[Result]) -> Iterator[s
         for result in results
         if result.circuit.options
     }
-    settings = f" ({'; '.join(sorted(forms))})" * bool(forms)
+    settings = f" ({'; '.join(sorted(forms))})" if forms else ""
     source = "a classical diagonalisation of the data"
     if all(starts_without_pca(comparison, result) for result in results):
         source = "the entries of the data's matrix G and classical bounds on its spectrum"
@@ -71,14 +77,14 @@ def _form(options: CircuitOptions, instance: Instance, result: Result) -> str:
     chain = f", {options.chain} chain" if is_chained and is_one_circuit else ""
     if chain and options.chain == "fused" and form_named(options.form).fuses:
         chain += ", which is one precomputed rotation"
-    approximate = ", with gates dropped to suit the target" * options.approximate
+    approximate = ", with gates dropped to suit the target" if options.approximate else ""
     return f"{options.form} form{chain}, ε = {options.epsilon:g}{approximate}"
 
 
 def place_of(result: Result) -> str:
     """Where it was sampled, in words that call a simulation one."""
     date = (result.provenance.calibrated or "")[:10]
-    target = result.target + f", as calibrated on {date}" * bool(date)
+    target = f"{result.target}, as calibrated on {date}" if date else result.target
     return {
         "hardware": f"on quantum hardware ({target})",
         "imported": f"on a machine whose counts are imported ({target})",
@@ -96,7 +102,7 @@ def _run(result: Result) -> str:
     if not result.shots:
         return f"A {circuit} has no counts yet {place}."
     rounds = f"In round {result.iteration} of feedback, a" if len(result.steps) > 1 else "A"
-    unfinished = " so far" * (result.state != "done")
+    unfinished = "" if result.state == "done" else " so far"
     return f"{rounds} {circuit} was sampled {place}, for {shots_text(result)}{unfinished}."
 
 
@@ -104,9 +110,9 @@ def statistics(results: list[Result], *, is_pooled: bool) -> str:
     sentences = []
     if any(result.across_placements for result in results):
         sentences.append(
-            "The circuit ran side by side on disjoint placements. A seeded third of the shots "
-            "selected the best third of them, and the other shots of those alone gave the figures, "
-            "each shot counting once for each placement."
+            "The circuit ran side by side on disjoint placements. A random third of the shots "
+            "selected the best third of the placements. The figures come from the remaining shots "
+            "of those placements, each shot counting once for each placement."
         )
     if is_pooled:
         sentences.append(
@@ -125,8 +131,9 @@ def statistics(results: list[Result], *, is_pooled: bool) -> str:
         )
     if any(result.control_step for result in results):
         sentences.append(
-            "A control circuit, with the same two-qubit gates and other angles, measured the "
-            "offset that errors add to that change, and it was subtracted."
+            "A reference experiment (the control circuit), with the same two-qubit gates and "
+            "other angles, measured the offset that errors add to that change, and it was "
+            "subtracted."
         )
     if any(result.state_fidelity for result in results):
         sentences.append(

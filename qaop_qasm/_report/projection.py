@@ -29,8 +29,9 @@ def projection_chart(result: Result, problem: Problem | None, stem: str) -> char
     # No measurement sees the sign of the whole matrix.
     measured *= np.copysign(1, (classical * measured).sum())
     points = [problem.samples[rows] @ each[:, :_MOST_COMPONENTS] for each in (classical, measured)]
-    part = f", a random {len(rows)} of the {total:,} samples" * (len(rows) < total)
-    part += f", {_MOST_COMPONENTS} of {problem.k} components" * (problem.k > _MOST_COMPONENTS)
+    part = f", a random {len(rows)} of the {total:,} samples" if len(rows) < total else ""
+    if problem.k > _MOST_COMPONENTS:
+        part += f", {_MOST_COMPONENTS} of {problem.k} components"
     return chart.Chart(
         name=f"projection-{stem}",
         title=f"Data projected by {chart.shortened(result.name, 60)}{part}",

@@ -58,11 +58,14 @@ def _of_result(comparison: ComparisonRecord, result: Result) -> Iterator[Caption
             f"The rounds on {name}. {INTERVALS}", tables.by_round(result, instance)
         )
     if len(result.placements) > 1:
-        caption = f"The placements on {name}, from the held-out shots. {INTERVALS}"
+        caption = (
+            f"The placements on {name}, from the shots that were not used to select among them. "
+            f"{INTERVALS}"
+        )
         yield CaptionedTable(caption, replicate_tables.placements(result))
     if instance and result.recovery:
         matrix = wording.recovered(result.recovery, instance)
         shown = len(matrix.rows) * (len(matrix.header) - 1)
         is_whole = shown == len(instance.features) * instance.options.k
-        subject = "The projection A" if is_whole else "A corner of the projection A"
-        yield CaptionedTable(f"{subject} recovered on {name}. {INTERVALS}", matrix)
+        part = "The projection A" if is_whole else "The first rows and columns of the projection A"
+        yield CaptionedTable(f"{part} recovered on {name}. {INTERVALS}", matrix)

@@ -13,7 +13,7 @@ MOST_LINES = 15
 """Of the first screen, for one target."""
 
 _WIDTH = 110
-_MORE = "± spans a 95% interval. --details has the four checks and every other figure"
+_MORE = "± spans a 95% interval. --details shows the finding's four checks and every other figure"
 
 
 def screen(comparison: ComparisonRecord, *, details: bool = False) -> list[str]:

@@ -28,8 +28,8 @@ def step_charts(comparison: ComparisonRecord) -> Iterator[Chart]:
             name="step",
             title="The step",
             caption=(
-                "The change of the weights β², as a share of the predicted change. The "
-                "finding needs the whole interval past half."
+                "The change of the weights β², as a share of the predicted change. The iteration "
+                "is demonstrated only if the whole interval is above 0.5."
             ),
             kinds=[result.kind for result in results],
             height=1.65 + tracks.TRACK_INCHES * len(results),
@@ -60,4 +60,4 @@ def _key(with_control: bool) -> Iterator[tuple[Artist, str]]:
         yield Line2D([], [], **style), name
     yield Line2D([], [], color=INK, marker="o"), "measured, 95% interval"
     if with_control:
-        yield Line2D([], [], color=INK, **_CONTROL), "offset, already subtracted"
+        yield Line2D([], [], color=INK, **_CONTROL), "offset from errors, already subtracted"

@@ -20,7 +20,7 @@ _MITIGATED: dict[str, Any] = {"marker": "D", "markerfacecolor": "white", "marker
 
 def label_of(result: Result, most: int) -> str:
     """The name and the kind of target. Only the name gives way to the length."""
-    kind = f" ({result.kind}{', twin' * bool(result.twin_of)})"
+    kind = f" ({result.kind}{', to compare' if result.twin_of else ''})"
     return shortened(result.name, most - len(kind)) + kind
 
 

@@ -47,12 +47,12 @@ def sweep_chart(sweep: Sweep) -> chart.Chart | None:
     series = series_names(sweep.rows)
     kinds = {series(row): row.kind for row in measured}
     figures = ["step", sweep.figure] if any(row.step for row in measured) else [sweep.figure]
-    subject = " and ".join(figures).replace("_", " ").replace("hellinger", "Hellinger")
+    plotted = " and ".join(figures).replace("_", " ").replace("hellinger", "Hellinger")
     data = chart.shortened(data_names(sweep.rows), 40)
     panel_height = 0.7 + 1.4 * len(figures)
     return chart.Chart(
         name="sweep",
-        title=f"{subject[0].upper()}{subject[1:]} for {data}{part}",
+        title=f"{plotted[0].upper()}{plotted[1:]} for {data}{part}",
         kinds=list(kinds.values()),
         width=chart.WIDTH + 3.0 * (columns - 1),
         height=0.85 + panel_height * math.ceil(len(shown) / columns) + 0.17 * len(kinds),
@@ -155,7 +155,7 @@ def _draw_plot(
     key: dict[str, Artist] = {}
     if name == "step":
         drawn = [axes.axhline(value, **style) for value, style in STEP_LINES.values()]
-        key["ideal step; the start is at 0, and the finding needs over half"] = drawn[-1]
+        key["ideal step; no change is 0, and a run must exceed 0.5"] = drawn[-1]
     else:
         key["do-nothing"] = _draw_baseline(axes, rows, along)
     for number, target in enumerate(targets):
@@ -168,7 +168,7 @@ def _draw_plot(
         for place, row in zip(places, own, strict=True):
             if row.finding != "demonstrated":
                 (cross,) = axes.plot(place, getattr(row, name).value, "x", **CROSS)
-                key["any finding but demonstrated"] = cross
+                key["iteration not shown to have worked"] = cross
     axes.grid(axis="y")
     return key
 

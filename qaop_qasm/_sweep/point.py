@@ -82,7 +82,7 @@ def _found(folder: Path, sweep: Sweep) -> Iterator[Point]:
             at, name = _coordinates(sweep, path.parent.name), path.parent.name
             point = Point(folder, name, at, head.command.targets[0], stores[0].record.kind)
             if point.folder != path:
-                raise QaopError("The sweep did not make it.")
+                raise QaopError("The sweep did not create it.")
             yield point
         except QaopError as error:
             notes.warning("%s is left out. %s", path, error)
@@ -91,7 +91,7 @@ def _found(folder: Path, sweep: Sweep) -> Iterator[Point]:
 def _coordinates(sweep: Sweep, name: str) -> Coordinates:
     data = {data_prefix(sweep, each): each for each in sweep.data_hashes}
     if not (found := _NAME.fullmatch(name)) or (prefix := found["prefix"] or "") not in data:
-        raise QaopError("The sweep did not make it.")
+        raise QaopError("The sweep did not create it.")
     usual = sweep.common.circuit_options
     return Coordinates(
         data=data[prefix],

@@ -115,7 +115,7 @@ def check_free_for_sweep(folder: Path) -> None:
     for name in (CSV, *PLOTS.values(), POINTS.name):
         if os.path.lexists(folder / name):
             raise QaopError(
-                f"{folder} holds {name} but no {SWEEP}, so it is not a sweep to take up. "
+                f"{folder} holds {name} but no {SWEEP}, so it is not a sweep that can be resumed. "
                 "Choose another folder with -o."
             )
 

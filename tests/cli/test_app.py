@@ -24,6 +24,12 @@ def test_no_help_shows_a_type_in_place_of_a_value(command):
     assert not re.search("<.*>", qaop(*command.split(), "--help").stdout)
 
 
+def test_the_list_of_commands_cuts_no_summary_off():
+    commands = qaop("--help").stdout.partition("Commands:")[2]
+    assert "noise model." in " ".join(commands.split())
+    assert "..." not in commands
+
+
 def test_the_options_of_a_run_stand_under_their_topics():
     _, *parts = re.split(r"^(\w+):$", qaop("run", "--help").stdout, flags=re.MULTILINE)
     sections = dict(zip(parts[::2], parts[1::2], strict=True))

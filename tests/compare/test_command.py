@@ -70,7 +70,7 @@ def test_the_first_screen_sets_the_target_beside_its_model_and_the_ideal(kingsto
     assert re.match(
         rf"Weights β² +start 0.500 0.500 +measured {measured} .* predicted 0.14", lines[6]
     )
-    assert lines[7] == "The untouched input has fidelity 0.850, which this run beats."
+    assert lines[7] == "Doing nothing has fidelity 0.850, which this run beats."
     assert lines[8].startswith("Warning: Classically, iterating raises the objective")
 
 
@@ -80,7 +80,9 @@ def test_the_details_have_the_checks_and_keep_raw_beside_mitigated(kingston):
     assert text == qaop_qasm.compare(kingston).summary(details=True) + "\n"
     assert re.search(r"^directions +passed", text, re.MULTILINE)
     assert re.search(rf"ibm:fake_kingston +noisy simulator +demonstrated .* {raw:.4f} .* yes", text)
-    assert re.search(rf"State fidelity +{raw:.4f}.*do-nothing 0.8496.*\n +readout mitigated", text)
+    assert re.search(
+        rf"State fidelity +{raw:.4f}.*doing nothing 0.8496.*\n +readout mitigated", text
+    )
 
 
 def test_comparing_changes_nothing_and_repeats_exactly(kingston):
@@ -117,7 +119,7 @@ def test_a_circuit_without_its_rotation_does_not_beat_do_nothing(tmp_path, inste
     assert edits == 1
     file.write_text(text)
     (result,) = compared(run(tmp_path / "run", tmp_path / "edited"))["results"]
-    assert result["verdict"]["text"].startswith("Does not beat do-nothing")
+    assert result["verdict"]["text"].startswith("Does not beat doing nothing")
     if instead:
         assert holds(result["state_fidelity"], result["do_nothing_fidelity"])
         assert any("probably edited" in note for note in result["notes"])

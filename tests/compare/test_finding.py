@@ -136,7 +136,7 @@ def test_a_dephased_state_fails_even_where_it_beats_doing_nothing():
     nearly_product = Faults(problem_with([1, 0.1], n=4))
     result = nearly_product.dephased_component().compare(expected=True)
     assert (result.verdict.outcome, result.finding.outcome) == ("better", "not demonstrated")
-    assert "0.00 [" in result.finding.text.split("a state with ")[1]
+    assert "0.00 [" in result.finding.text.split("a state that kept ")[1]
     assert nearly_product.dephased_component().expected().chances(ShotAllocation(4000, 4000)) == (
         pytest.approx((0, 1), abs=0.02)
     )
@@ -189,7 +189,7 @@ def test_there_is_no_finding_where_there_is_no_step(options):
     problem = problem_with(**{"spectrum": [1, 0.3], "n": 4} | options)
     result = device_holding(problem, answer(problem)).compare()
     assert (result.finding.outcome, result.step) == ("unmeasured", None)
-    assert "no step to make" in result.finding.text
+    assert "no change to measure" in result.finding.text
 
 
 @pytest.mark.parametrize("rank", [1, 2, 3])

@@ -21,7 +21,7 @@ def with_fidelity(fidelity):
 def test_a_good_device_beats_do_nothing_and_has_its_reference_lines():
     result = with_fidelity(0.95).compare()
     assert result.verdict.outcome == "better"
-    assert result.verdict.text.startswith("Beats do-nothing")
+    assert result.verdict.text.startswith("Beats doing nothing")
     lines = result.state_references
     assert lines.uniform_noise == 1 / 8 < lines.do_nothing == BASELINE < 0.9 < lines.shot_limit < 1
 
@@ -51,7 +51,7 @@ def test_an_idle_circuit_lands_on_the_do_nothing_lines():
     idle = device_holding(PROBLEM, encoded_state(PROBLEM.basis * PROBLEM.betas[0]))
     result = idle.compare()
     assert result.verdict.outcome == "undecided"
-    assert result.verdict.text.startswith("Does not beat do-nothing")
+    assert result.verdict.text.startswith("Does not beat doing nothing")
     assert covers(result.hellinger_fidelity, result.hellinger_references.do_nothing)
 
 
@@ -78,7 +78,7 @@ def test_shots_are_not_suggested_where_they_cannot_help():
     on_the_line = (1 - share) * np.outer(state, state) + share * np.outer(flipped, flipped)
     verdict = device_holding(large, on_the_line).compare(10**6).verdict
     assert (verdict.outcome, verdict.shots_to_decide) == ("undecided", None)
-    assert "drawing of bases" in verdict.text
+    assert "choice of measurement bases" in verdict.text
 
 
 def test_mitigation_never_decides_the_verdict():

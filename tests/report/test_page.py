@@ -191,7 +191,8 @@ def test_rejected_shots_and_the_error_multiple_stand_apart_from_acceptance(iris)
     result = iris.results[0].model_copy(update=figures)
     comparison = iris.model_copy(update={"results": [result]})
     text = page_of(comparison).text
-    card = "Rejected by checks 0.120 [0.110, 0.130] Errors ÷ calibrated 1.7 [1.2, 2.3]"
+    card = "Rejected by readout checks 0.120 [0.110, 0.130] "
+    card += "Errors as a multiple of calibrated 1.7 [1.2, 2.3]"
     assert card in text[: text.index("Was the step made")]
     assert f"Acceptance {result.acceptance:.4f} ideal" in text
     assert "Hicks et al." in text

@@ -83,5 +83,5 @@ def test_it_prints_its_assumptions_and_leaves_no_cache(monkeypatch, tmp_path):
     monkeypatch.setattr(Path, "mkdir", lambda path, **_: made.append(path))
     printed = succeeded("resources", *IRIS, "--gate-time", 70).stdout
     assert "a gate takes 70 ns" in printed
-    assert "An accepted shot" in printed
+    assert "Per accepted shot" in printed
     assert (set(made) - {tmp_path}, list(tmp_path.iterdir())) == (set(), [])

@@ -20,14 +20,18 @@ if TYPE_CHECKING:
 def command(
     folders: Annotated[
         list[Path],
-        typer.Argument(metavar="RUN...", help="Folders made by qaop run, or one by qaop sweep."),
+        typer.Argument(
+            metavar="RUN...", help="Folders made by qaop run or export, or one by qaop sweep."
+        ),
     ],
     module: Annotated[
         str | None, typer.Option("--module", help="Of several modules, show this one in full.")
     ] = None,
     pool: Annotated[
         bool,
-        typer.Option("--pool", help="Combine each target's runs, and test whether they agree."),
+        typer.Option(
+            "--pool", help="Average repeated runs on each target, and test whether they agree."
+        ),
     ] = False,
     details: Annotated[
         bool, typer.Option("--details", help="Show each check, and every figure of each target.")
@@ -41,25 +45,33 @@ def command(
     ] = None,
     csv: Annotated[
         Path | None,
-        typer.Option("--csv", metavar="FILE", help="Write the figures, a row for each target."),
+        typer.Option(
+            "--csv", metavar="FILE", help="Write the numbers as CSV, a row for each result."
+        ),
     ] = None,
     html: Annotated[
         Path | None,
-        typer.Option("--html", metavar="FILE", help="Write one page that works offline."),
+        typer.Option(
+            "--html", metavar="FILE", help="Write the report, as one page that works offline."
+        ),
     ] = None,
     latex: Annotated[
         Path | None,
-        typer.Option("--latex", metavar="FILE", help="Write the page's tables as LaTeX."),
+        typer.Option("--latex", metavar="FILE", help="Write the report's tables as LaTeX."),
     ] = None,
     figures: Annotated[
-        Path | None, typer.Option("--figures", metavar="DIR", help="Save the page's figures.")
+        Path | None, typer.Option("--figures", metavar="DIR", help="Save the report's charts.")
     ] = None,
     figure_format: Annotated[
         Literal["svg", "pdf"] | None,
         typer.Option("--figure-format", help="The format of --figures.  [default: svg]"),
     ] = None,
 ) -> None:
-    """Say whether each target did the iteration, from the stored counts and offline.
+    """Compare each target's results with the ideal ones and with its noise model.
+
+    For the iteration, this says whether each target demonstrated it. For several modules it gives
+    a table of their fidelities, and for a sweep the result at each point. It works offline, from
+    the stored counts.
 
     \b
     Examples:

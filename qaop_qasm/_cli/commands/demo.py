@@ -68,7 +68,10 @@ def command(
     emission = emit(problem, _CIRCUIT, target=targets[_DEVICE])
     entry = write_emission(emission, folder / "qasm").programs["iteration"]
     portable, compiled = (folder / "qasm" / str(n) for n in file_names(emission, "iteration"))
-    print(f"2. Fused, they take {entry.qubits} qubits and {entry.two_qubit_gates} two-qubit gates.")
+    print(
+        f"2. Fused into one rotation, they take {entry.qubits} qubits and {entry.two_qubit_gates} "
+        "two-qubit gates."
+    )
     print(f"   {portable} is for reading.\n   {compiled} is compiled for {_DEVICE}.")
 
     print(f"3. Running that on {len(targets)} local simulators, into {folder / 'run'}.\n")

@@ -28,7 +28,10 @@ def command(
     ] = None,
     flat: Annotated[
         bool,
-        typer.Option("--flat", help="One register of each kind and only standard gates."),
+        typer.Option(
+            "--flat",
+            help="Write only standard gates, on one qubit register and one bit register.",
+        ),
     ] = False,
     qasm: Annotated[
         int, typer.Option(metavar="2|3", help="The version of OpenQASM. Version 2 is always flat.")

@@ -45,4 +45,7 @@ def command(
         return
     show_estimate(estimate)
     if options.seed is None and any(row.drawn for row in estimate.targets):
-        print(f"Some bases are drawn at random. Run with --seed {estimate.seed} to get these.")
+        print(
+            f"Some measurement bases are chosen at random. Run with --seed {estimate.seed} to get "
+            "the ones priced here."
+        )

@@ -114,13 +114,15 @@ def _show(fit: "Fit") -> None:
         print(f"... of {problem.n:,} features by {problem.k:,} components; --json gives them all.")
     print()
     if best == 0:
-        print("The objective is least at the start (iteration 0): no iteration here lowers it.")
+        print("The objective is lowest at the start (iteration 0): no iteration here lowers it.")
     else:
         advice = f" Use --iterations {best} to stop there." if best < last else ""
-        print(f"The objective is least at iteration {best}.{advice}")
+        print(f"The objective is lowest at iteration {best}.{advice}")
     if fit.normalized and (further := _further_advice(problem)):
         print(further)
-    print(f"Do-nothing fidelity (the start against the answer): {fit.do_nothing_fidelity:.4f}")
+    print(
+        f"Fidelity of doing nothing (the start against the answer): {fit.do_nothing_fidelity:.4f}"
+    )
 
 
 def _further_advice(problem: "Problem") -> str | None:

@@ -21,7 +21,8 @@ def command(
         str | None,
         typer.Option(
             metavar="bit0-right|bit0-left",
-            help="Where c[0] stands in an outcome, if the bit-order circuit was not run.",
+            help="Which end of an outcome holds c[0]. Needed only if the circuit bit-order was not "
+            "run.",
         ),
     ] = None,
     circuits: Annotated[

@@ -66,13 +66,20 @@ def _show(cost: "FaultTolerantCost") -> None:
     print_table(list(logical), [list(logical.values())])
     print()
     print_table(
-        ["Physical qubits", "In factories", "Distance", "A shot", "An accepted shot", "Error"],
+        [
+            "Physical qubits",
+            "In factories",
+            "Code distance",
+            "Time per shot",
+            "Per accepted shot",
+            "Chance of failure",
+        ],
         map(_row, cost.estimates),
     )
     machine = (
-        f"Each physical operation errs at {assumed.error_rate:g}; a gate takes "
-        f"{assumed.gate_time:,} ns and a measurement {assumed.measurement_time:,} ns. "
-        f"The error budget is {assumed.error_budget:g}."
+        f"Each physical operation has the error rate {assumed.error_rate:g}; a gate takes "
+        f"{assumed.gate_time:,} ns and a measurement {assumed.measurement_time:,} ns. The error "
+        f"budget is {assumed.error_budget:g}."
     )
     print(f"\nAssumptions, for {assumed.estimator}:")
     for note in (machine, *assumed.notes):

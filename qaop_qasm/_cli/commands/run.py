@@ -27,7 +27,10 @@ def command(
     yes: Annotated[
         bool,
         typer.Option(
-            "--yes", "-y", help="Accept the cost unasked.", rich_help_panel=SpendOptions.topic
+            "--yes",
+            "-y",
+            help="Accept the cost without being asked.",
+            rich_help_panel=SpendOptions.topic,
         ),
     ] = False,
     as_json: runs.AsJson = False,

@@ -36,7 +36,9 @@ def command(
     device: DeviceOptions,
     folder: Annotated[
         Path | None,
-        typer.Option("-o", "--output", metavar="DIR", help="Its folder; optional for --dry-run."),
+        typer.Option(
+            "-o", "--output", metavar="DIR", help="The sweep's folder; optional for --dry-run."
+        ),
     ] = None,
     over: Annotated[
         list[str] | None,
@@ -44,7 +46,7 @@ def command(
             "--over",
             metavar="NAME=VALUES",
             help="Values of features, k, iterations, lambda2, form or chain, such as k=1,2 or "
-            "iterations=1-4. Repeat it for every combination.",
+            "iterations=1-4. Give it several times to run every combination.",
         ),
     ] = None,
     repeats: Annotated[
@@ -69,12 +71,15 @@ def command(
     yes: Annotated[
         bool,
         typer.Option(
-            "--yes", "-y", help="Accept the total unasked.", rich_help_panel=SpendOptions.topic
+            "--yes",
+            "-y",
+            help="Accept the total cost without being asked.",
+            rich_help_panel=SpendOptions.topic,
         ),
     ] = False,
     as_json: runs.AsJson = False,
 ) -> None:
-    """Run over data sets, sizes, settings and targets, into one CSV and a plot.
+    """Run a grid of data sets, sizes, settings and targets, and write one CSV and a plot.
 
     Repeating the command resumes the sweep. Its billable points are priced together, and the
     caps hold for their sum.
@@ -162,7 +167,8 @@ def _end_dry_run(estimate: "SweepEstimate", *, as_json: bool, is_seeded: bool) -
         _show_totals(estimate)
         if not is_seeded:
             print(
-                f"Some points may draw bases at random. Give --seed {estimate.seed} to get these."
+                f"Some points may choose measurement bases at random. Give --seed {estimate.seed} "
+                "to get the ones priced here."
             )
     for warning in estimate.warnings:
         notes.warning("%s", warning)
@@ -191,7 +197,7 @@ def _show_points(estimate: "SweepEstimate") -> None:
     print()
     for line in each_note_once([(point, point.target, point.note) for point in estimate.points]):
         print(one_line(line))
-    print("Step, fidelity and the chance of demonstrated are predictions.")
+    print("Step, fidelity and the chance of demonstrating the iteration are predictions.")
 
 
 def _show_totals(estimate: "SweepEstimate") -> None:

@@ -147,6 +147,9 @@ def _marks(rows: Sequence[Row]) -> Iterator[tuple[Artist, str]]:
         )
     yield Line2D([], [], **_DO_NOTHING), "do-nothing"
     if any(row.step for row in rows):
-        yield Line2D([], [], **STEP_LINES["half"][1]), "half the ideal step, which must be passed"
+        yield (
+            Line2D([], [], **STEP_LINES["half"][1]),
+            "half the ideal step, which a run must exceed",
+        )
     if any(row.finding != "demonstrated" for row in rows):
-        yield Line2D([], [], marker="x", ls="none", **CROSS), "any finding but demonstrated"
+        yield Line2D([], [], marker="x", ls="none", **CROSS), "iteration not shown to have worked"

@@ -33,7 +33,7 @@ _BETAS_SHOWN = 4
 def title(campaign: Campaign) -> str:
     sweep = campaign.sweep
     return (
-        f"{_subject(campaign)}: {counted(len(sweep.rows), 'point')} "
+        f"{_common_settings(campaign)}: {counted(len(sweep.rows), 'point')} "
         f"on {counted(len({row.target for row in sweep.rows}), 'target')}"
     )
 
@@ -128,12 +128,12 @@ def remarks(campaign: Campaign) -> Iterator[str]:
 
 
 def captioned_tables(campaign: Campaign) -> Iterator[CaptionedTable]:
-    origin = f"{_subject(campaign)}. {origin_of(campaign.results)}"
+    origin = f"{_common_settings(campaign)}. {origin_of(campaign.results)}"
     yield CaptionedTable(f"The findings on each target: {origin}", targets(campaign))
     if campaign.repeats:
         yield CaptionedTable(f"Means over repeats: {origin} {INTERVALS}", pooled(campaign))
     for target, points in campaign.by_target.items():
-        where = f"{target} ({points[0].row.kind}): {_subject(campaign)}"
+        where = f"{target} ({points[0].row.kind}): {_common_settings(campaign)}"
         yield CaptionedTable(f"Every point on {where}. {INTERVALS}", figures(campaign, points))
         yield CaptionedTable(
             f"β and the objective on {where}. {INTERVALS}", weights(campaign, points)
@@ -147,7 +147,7 @@ def _differing(campaign: Campaign) -> list[str]:
     return varying(row.coordinates for row in with_rounds(campaign.sweep.rows))
 
 
-def _subject(campaign: Campaign) -> str:
+def _common_settings(campaign: Campaign) -> str:
     sweep, differing = campaign.sweep, _differing(campaign)
     scaling = "standardised" if sweep.common.problem_options.standardize else ""
     at = sweep.rows[0].coordinates

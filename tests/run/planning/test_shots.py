@@ -155,7 +155,7 @@ def test_a_round_of_feedback_buys_what_was_estimated_whatever_beta_is_measured(d
 def test_dear_fixed_shots_are_shown_the_auto_price_and_what_a_cap_buys(braket, folder):
     done = succeeded("estimate", *IRIS, "--target", braket.target)
     assert "--shots auto would settle the finding" in done.stdout
-    assert "the chance of demonstrated is over 99%" in done.stdout
+    assert "the chance of demonstrating the iteration is over 99%" in done.stdout
     words = ("run", *IRIS, "--target", braket.target, "--max-cost", 10, "--yes", "-o", folder)
     shots = refused(*words).split("The cap buys --shots ")[1].split(",")[0]
     assert braket.jobs == []
