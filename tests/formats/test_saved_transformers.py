@@ -1,6 +1,7 @@
 """A transformer saved with joblib must load, whole, in every later release.
 
-The samples were fitted to all four columns of ``2/data.csv``. Never regenerate them.
+Those of 0.2.0 were fitted to all four columns of ``2/data.csv``, and that of 0.3.0 comes from
+``3/run-placements``. Never regenerate them.
 """
 
 from pathlib import Path
@@ -52,3 +53,14 @@ def test_a_measured_fit_keeps_its_comparison(tmp_path):
     comparison.save_csv(tmp_path / "table.csv")
     comparison.save_html(tmp_path / "page.html")
     assert "0.897" in (tmp_path / "page.html").read_text(encoding="utf-8")
+
+
+def test_one_from_a_stored_run_keeps_its_placements(tmp_path):
+    transformer = joblib.load(SAMPLES / "0.3.0-from-run.joblib")
+    row = pd.DataFrame([FIRST_ROW[0][:3]], columns=["a", "b", "c"])
+    assert transformer.transform(row)[0] == pytest.approx([0.70035349, 0.18857048])
+    result = transformer.comparison_["braket:fake_garnet"]
+    assert [each.kept for each in result.placements] == [False, True]
+    assert [check.outcome for check in result.finding.checks].count("failed") == 0
+    transformer.comparison_.save_csv(tmp_path / "table.csv")
+    assert "0.909" in (tmp_path / "table.csv").read_text(encoding="utf-8")

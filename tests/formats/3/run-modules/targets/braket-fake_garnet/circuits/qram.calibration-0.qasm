@@ -1,0 +1,16 @@
+// Readout calibration for 'qram'.
+OPENQASM 3.0;
+bit[5] c;
+#pragma braket verbatim
+box{
+prx(0.0, 0.0) $8;
+prx(0.0, 0.0) $9;
+prx(0.0, 0.0) $13;
+prx(0.0, 0.0) $14;
+prx(0.0, 0.0) $18;
+}
+c[0] = measure $8;
+c[1] = measure $18;
+c[2] = measure $9;
+c[3] = measure $14;
+c[4] = measure $13;
