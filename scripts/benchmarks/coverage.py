@@ -36,13 +36,13 @@ from qaop_qasm._run.analysis.fidelity import estimate_fidelity
 from tests.support.devices import KnownDevice, answer, covers, device_holding
 from tests.support.rehearsals import example
 
-# The depolarising parameter of a two-qubit gate, and the chance of misreading a bit.
+# The depolarising parameter of a two-qubit gate, and the assignment error of a bit.
 NOISE = {"low": (0.003, 0.005), "medium": (0.01, 0.015), "high": (0.04, 0.04)}
 SHOTS = 4000
 
 
 def noisy_device(problem, level):
-    gate_error, misread = NOISE[level]
+    gate_error, error = NOISE[level]
     program = emit(problem, CircuitOptions(), ["iteration"]).programs["iteration"]
     measured = to_circuit(program.source)
     circuit = QuantumCircuit(measured.num_qubits)
@@ -54,7 +54,7 @@ def noisy_device(problem, level):
     noise.add_all_qubit_quantum_error(depolarizing_error(gate_error / 10, 1), "u")
     run = AerSimulator(method="density_matrix", noise_model=noise).run(circuit, shots=1)
     density = np.asarray(run.result().data()["density_matrix"])
-    return KnownDevice(problem, density, dict(program.layout), (misread, misread))
+    return KnownDevice(problem, density, dict(program.layout), (error, error))
 
 
 def faulty_devices(problem):
@@ -63,7 +63,7 @@ def faulty_devices(problem):
     flipped = np.where(np.abs(state) == np.sort(np.abs(state))[-3], -state, state)
     half_dephased = (np.outer(state, state) + np.diag(state**2)) / 2
     for name, held in {"one sign flipped": flipped, "half dephased": half_dephased}.items():
-        yield name, device_holding(problem, held, white_noise=0.05, misread=(0.01, 0.01))
+        yield name, device_holding(problem, held, white_noise=0.05, assignment_errors=(0.01, 0.01))
     yield "idle", device_holding(problem, encoded_state(problem.basis * problem.betas[0]))
 
 

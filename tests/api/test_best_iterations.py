@@ -65,8 +65,8 @@ def test_a_sweep_settles_it_for_each_point(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("command", ["fit", "emit", "estimate", "run", "sweep"])
 def test_a_lambda2_that_overshoots_is_refused_with_one_that_does_not(command, tmp_path):
-    target = ("--target", "aer") * (command != "fit")
-    output = ("-o", tmp_path / "out") * (command != "estimate")
+    target = () if command == "fit" else ("--target", "aer")
+    output = () if command == "estimate" else ("-o", tmp_path / "out")
     message = refused(command, *WORDS, "--lambda2", 1, *target, *output)
     assert "λ2 = 1 overshoots" in message
     named = message.partition("--lambda2 ")[2].split()[0]

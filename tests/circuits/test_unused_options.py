@@ -38,8 +38,8 @@ def text_of(module, problem=PROBLEM, **options):
 def warned(caplog, modules, problem=PROBLEM, **options):
     caplog.clear()
     warn_of_unused_circuit_options(problem.options, CircuitOptions(**options), modules)
-    subjects = " ".join(message.partition(" no effect")[0] for message in caplog.messages)
-    return {flag.replace("-", "_") for flag in re.findall(r"--([\w-]+)", subjects)}
+    named = " ".join(message.partition(" no effect")[0] for message in caplog.messages)
+    return {flag.replace("-", "_") for flag in re.findall(r"--([\w-]+)", named)}
 
 
 def test_every_module_and_option_is_covered():

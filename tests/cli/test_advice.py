@@ -8,8 +8,9 @@ FUSE = "--chain fused makes"
 
 
 def heard(command, *options, folder):
-    target = ("--target", "aer", "--shots", 200) * (command != "emit")
-    done = qaop(command, *IRIS, *options, *target, *("-o", folder) * (command != "estimate"))
+    target = () if command == "emit" else ("--target", "aer", "--shots", 200)
+    output = () if command == "estimate" else ("-o", folder)
+    done = qaop(command, *IRIS, *options, *target, *output)
     assert done.returncode == 0, done.stderr
     return done.stderr
 

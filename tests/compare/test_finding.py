@@ -37,7 +37,7 @@ def test_a_faultless_device_makes_the_whole_step_and_its_control_none(faults, ra
 
 
 def test_a_device_can_be_demonstrated_and_still_lose_to_a_perfect_idle_one():
-    result = IRIS.none(misread=(0.03, 0.03)).compare(expected=True)
+    result = IRIS.none(assignment_errors=(0.03, 0.03)).compare(expected=True)
     assert (result.finding.outcome, result.verdict.outcome) == ("demonstrated", "worse")
 
 
@@ -140,12 +140,12 @@ def test_a_dephased_state_fails_even_where_it_beats_doing_nothing():
     assert nearly_product.dephased_component().expected().chances(ShotAllocation(4000, 4000)) == (
         pytest.approx((0, 1), abs=0.02)
     )
-    noisy = mean_run(nearly_product.none(misread=(0.02, 0.02)))
+    noisy = mean_run(nearly_product.none(assignment_errors=(0.02, 0.02)))
     assert (noisy.finding.outcome, noisy.schmidt_number) == ("demonstrated", 1)
 
 
 def test_the_steps_interval_covers_95_percent():
-    device, repeats = IRIS.none(misread=(0.02, 0.06)), 120
+    device, repeats = IRIS.none(assignment_errors=(0.02, 0.06)), 120
     truth = mean_run(device, 10**12).step.net.value
     hits = sum(covers(device.evidence(500, seed).step.net, truth) for seed in range(repeats))
     least, most = binom.interval(0.9999, repeats, 0.95)
@@ -153,7 +153,7 @@ def test_the_steps_interval_covers_95_percent():
 
 
 def test_an_undecided_finding_names_shots_that_settle_it():
-    device = IRIS.none(misread=(0.05, 0.05))
+    device = IRIS.none(assignment_errors=(0.05, 0.05))
     first = mean_run(device, 30).finding
     assert first.outcome == "undecided"
     shots = int(first.text.split("About ")[1].split()[0].replace(",", ""))

@@ -37,7 +37,7 @@ def compared(placements, seed=0):
 
 def test_the_best_are_kept_and_every_placement_is_reported():
     made = Faults(example("iris"))
-    devices = [made.none(misread=(e, e)) for e in (0.06, 0.01, 0.08, 0.05, 0.005, 0.04)]
+    devices = [made.none(assignment_errors=(e, e)) for e in (0.06, 0.01, 0.08, 0.05, 0.005, 0.04)]
     result = compared(placed(devices, 3000, 0))
     truths = [each.fidelity(as_read=True) for each in devices]
     assert [each.kept for each in result.placements] == [False, True, False, False, True, False]
@@ -60,7 +60,9 @@ def test_selecting_among_equals_does_not_flatter_the_headline():
 
 def test_a_placement_that_makes_no_step_is_not_kept_for_its_fidelity():
     made = Faults(example("iris"))
-    result = compared(placed([made.no_rotation(), made.none(misread=(0.03, 0.03))], 6000, 0))
+    result = compared(
+        placed([made.no_rotation(), made.none(assignment_errors=(0.03, 0.03))], 6000, 0)
+    )
     idle, working = result.placements
     assert idle.state_fidelity.low > working.state_fidelity.high
     assert (idle.kept, working.kept, result.finding.outcome) == (False, True, "demonstrated")

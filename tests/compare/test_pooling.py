@@ -23,7 +23,7 @@ from tests.support.runs import IRIS, json_of, succeeded
 @cache
 def device(assignment_error=0.0, *, rotates=True):
     made = Faults(example("iris"))
-    return (made.none if rotates else made.no_rotation)(misread=(assignment_error,) * 2)
+    return (made.none if rotates else made.no_rotation)(assignment_errors=(assignment_error,) * 2)
 
 
 def day(number, on=None, shots=3000, **changes):

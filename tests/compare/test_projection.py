@@ -20,7 +20,9 @@ SPECTRUM = [1, 0.5, 0.3, 0.2]
 @pytest.mark.parametrize(("n", "k"), [(2, 1), (4, 2), (5, 3), (13, 2), (16, 4), (64, 2)])
 def test_a_is_recovered_with_its_signs_under_noise(n, k):
     problem = problem_with(SPECTRUM[:n], n=n, k=k)
-    device = device_holding(problem, answer(problem), white_noise=0.1, misread=(0.005, 0.005))
+    device = device_holding(
+        problem, answer(problem), white_noise=0.1, assignment_errors=(0.005, 0.005)
+    )
     recovery = device.compare(20_000).recovery
     matrix, large = np.array(recovery.matrix), np.abs(problem.projection) > 0.03
     assert np.linalg.norm(matrix - problem.projection) == pytest.approx(recovery.error.value)

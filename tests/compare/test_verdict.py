@@ -82,7 +82,7 @@ def test_shots_are_not_suggested_where_they_cannot_help():
 
 
 def test_mitigation_never_decides_the_verdict():
-    result = device_holding(PROBLEM, answer(PROBLEM), misread=(0.08, 0.08)).compare()
+    result = device_holding(PROBLEM, answer(PROBLEM), assignment_errors=(0.08, 0.08)).compare()
     assert result.mitigated.state_fidelity.low > BASELINE
     assert result.verdict.outcome == "worse"
 

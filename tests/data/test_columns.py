@@ -59,16 +59,16 @@ def test_measurements_with_suspicious_names_stay(read, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "values", "doubt"),
+    ("name", "values", "warning"),
     [
         ("class", WHOLE % 3, "--label"),
         ("Year", 1900 + WHOLE, "--drop"),
         ("depth", [-999, *WHOLE[1:]], "missing value"),
     ],
 )
-def test_doubtful_features_are_pointed_out(read, caplog, name, values, doubt):
+def test_suspect_features_are_pointed_out(read, caplog, name, values, warning):
     assert read(with_column(name, values)).features[-1] == name
-    assert doubt in caplog.text
+    assert warning in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -73,7 +73,7 @@ def test_a_stated_order_cannot_overrule_the_known_answer(bring, counts):
         ({"110": 200}, None),
     ],
 )
-def test_the_known_answer_must_be_beyond_doubt(seen, order):
+def test_the_known_answer_must_be_conclusive(seen, order):
     assert found_order(seen) == order
 
 

@@ -12,7 +12,7 @@ from qaop_qasm._report.wording import excerpt
 from qaop_qasm._run.analysis.interval import Interval
 from tests.support.pages import Markup, charts_of, compared, drawn, segments
 from tests.support.problems import problem_with
-from tests.support.runs import IRIS, OUTCOME, PROGRAM, Desk, json_of, refused, succeeded
+from tests.support.runs import IRIS, OUTCOME, PROGRAM, InMemoryRemote, json_of, refused, succeeded
 
 SMALL = problem_with([1, 0.3], lambda2=1)
 
@@ -87,33 +87,33 @@ def test_names_stay_text(tmp_path):
 
 @pytest.mark.usefixtures("undrawn")
 def test_a_device_is_judged_apart_from_its_twin_and_shows_its_jobs_and_bill(tmp_path):
-    desk = Desk()
-    desk.hold, desk.markup = True, 2
-    queued = page_of(compared(tmp_path, SMALL, desk))
+    remote = InMemoryRemote()
+    remote.hold, remote.markup = True, 2
+    queued = page_of(compared(tmp_path, SMALL, remote))
     assert "There is no finding on the hardware run Only the results marked hardware" in queued.text
     assert "no bill reported" in queued.text
-    desk.hold = False
-    done = page_of(compared(tmp_path, SMALL, desk))
-    price = sum(0.01 * job.shots * len(job.programs) for job in desk.jobs)
+    remote.hold = False
+    done = page_of(compared(tmp_path, SMALL, remote))
+    price = sum(0.01 * job.shots * len(job.programs) for job in remote.jobs)
     assert "The hardware run demonstrates the iteration" in done.text
     assert (
         f"Jobs 0 Calibration date not known Estimated ${price:.2f} Billed ${2 * price:.2f}"
         in done.text
     )
-    assert "sampled on quantum hardware (desk:one)" in done.text
+    assert "sampled on quantum hardware (fake:one)" in done.text
     labels = done.values("aria-label")
-    assert {"State fidelity (partly simulated)", "Outcomes on desk:one"} <= set(labels)
+    assert {"State fidelity (partly simulated)", "Outcomes on fake:one"} <= set(labels)
 
 
 @pytest.mark.usefixtures("undrawn")
 def test_feedback_shows_each_round_and_says_when_it_is_not_over(tmp_path):
-    problem, desk = problem_with([1, 0.3], lambda2=1, iterations=2), Desk()
-    compared(tmp_path, problem, desk, feedback=True)
-    assert headline(compared(tmp_path, problem, desk, feedback=True)).endswith("so far")
-    whole = compared(tmp_path, problem, desk, feedback=True)
+    problem, remote = problem_with([1, 0.3], lambda2=1, iterations=2), InMemoryRemote()
+    compared(tmp_path, problem, remote, feedback=True)
+    assert headline(compared(tmp_path, problem, remote, feedback=True)).endswith("so far")
+    whole = compared(tmp_path, problem, remote, feedback=True)
     assert not headline(whole).endswith("so far")
     text = page_of(whole).text
-    assert "Rounds on desk:one" in text
+    assert "Rounds on fake:one" in text
     assert "In round 2 of feedback, a circuit" in text
     assert all(f"{step.step:z.2f}" in text for step in whole.results[0].steps)
     assert all(f"{step.state_fidelity:.4f}" in text for step in whole.results[0].steps)

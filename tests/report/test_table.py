@@ -49,4 +49,4 @@ def test_a_name_stays_one_cell_of_text(iris, tmp_path, name):
     result = iris.results[0].model_copy(update={"name": name})
     write_table(iris.model_copy(update={"results": [result]}), tmp_path / "table.csv")
     (row,) = rows_of(tmp_path / "table.csv")
-    assert row["name"] == "'" * name.startswith("=") + name
+    assert row["name"] == (f"'{name}" if name.startswith("=") else name)

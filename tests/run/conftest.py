@@ -13,7 +13,7 @@ from qaop_qasm._run.planning.request import make_request
 from tests.support.braket_service import BraketService, hasten
 from tests.support.ibm_service import IbmService
 from tests.support.problems import problem_with
-from tests.support.runs import PROGRAM, Desk, files_in
+from tests.support.runs import PROGRAM, InMemoryRemote, files_in
 from tests.support.user import User
 
 _COMPILED = {}
@@ -100,8 +100,8 @@ def user(cloud, program, folder):
 
 
 @pytest.fixture
-def desk():
-    return Desk()
+def remote():
+    return InMemoryRemote()
 
 
 @pytest.fixture

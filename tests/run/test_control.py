@@ -122,7 +122,7 @@ def test_a_mirrored_control_is_stored_in_format_3_and_a_level_one_is_not(tmp_pat
     assert json.loads((tmp_path / "emitted" / "manifest.json").read_text())["format"] == 3
 
 
-def test_a_feedback_run_has_the_highest_format_of_its_rounds(desk, folder, monkeypatch):
+def test_a_feedback_run_has_the_highest_format_of_its_rounds(remote, folder, monkeypatch):
     asked = {"standardize": True, "iterations": 2, "feedback": True, "seed": 1, "confirm": True}
 
     def formats():
@@ -131,10 +131,10 @@ def test_a_feedback_run_has_the_highest_format_of_its_rounds(desk, folder, monke
 
     with monkeypatch.context() as patch:
         patch.setattr(multiplexed, "mirrored_control", lambda *_, **__: None)
-        patch.setattr(desk, "hold", True)
-        qaop_qasm.run("example:iris", desk, folder, **asked)
+        patch.setattr(remote, "hold", True)
+        qaop_qasm.run("example:iris", remote, folder, **asked)
     assert formats() == [2, 2]
-    run = qaop_qasm.run("example:iris", desk, folder, wait=True, **asked)
-    assert (formats(), len(desk.jobs)) == ([3, 2, 3], 2)
+    run = qaop_qasm.run("example:iris", remote, folder, wait=True, **asked)
+    assert (formats(), len(remote.jobs)) == ([3, 2, 3], 2)
     steps = [each.step.value for each in run.compare().results[0].steps]
     assert steps == pytest.approx([1, 1], abs=0.2)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from qaop_qasm._run.folder.reading import read_runs
-from tests.support.runs import IRIS, Desk, json_of, refused, succeeded
+from tests.support.runs import IRIS, InMemoryRemote, json_of, refused, succeeded
 
 
 def test_rounds_follow_the_measured_beta_to_the_classical_answer(folder):
@@ -25,31 +25,31 @@ def test_rounds_follow_the_measured_beta_to_the_classical_answer(folder):
     assert runs[2].problem.beta == pytest.approx(runs[2].feedback.problem.beta, abs=0.01)
 
 
-def test_each_target_has_a_chain_of_its_own(start, folder, desk):
-    slow = Desk("desk:slow")
+def test_each_target_has_a_chain_of_its_own(start, folder, remote):
+    slow = InMemoryRemote("fake:slow")
     slow.hold = True
-    start(slow, desk, "aer", rounds=2)
-    assert start("aer", desk, slow, rounds=2).rounds_left == 1
-    assert (len(desk.jobs), len(slow.jobs)) == (2, 1)
+    start(slow, remote, "aer", rounds=2)
+    assert start("aer", remote, slow, rounds=2).rounds_left == 1
+    assert (len(remote.jobs), len(slow.jobs)) == (2, 1)
     slow.hold = False
-    assert start(desk, slow, "aer", rounds=2, wait=True).finished
+    assert start(remote, slow, "aer", rounds=2, wait=True).finished
     assert len(read_runs(folder)) == 6
 
 
-def test_a_failed_round_holds_up_only_its_own_chain(start, desk):
-    other = Desk("desk:two")
-    start(desk, other, rounds=2)
-    desk.jobs[0].state = "failed"
-    assert start(desk, other, rounds=2, wait=True).stuck
-    assert (len(desk.jobs), len(other.jobs)) == (1, 2)
-    assert start(desk, other, rounds=2, wait=True, resubmit=True).finished
-    assert (len(desk.jobs), len(other.jobs)) == (3, 2)
+def test_a_failed_round_holds_up_only_its_own_chain(start, remote):
+    other = InMemoryRemote("fake:two")
+    start(remote, other, rounds=2)
+    remote.jobs[0].state = "failed"
+    assert start(remote, other, rounds=2, wait=True).stuck
+    assert (len(remote.jobs), len(other.jobs)) == (1, 2)
+    assert start(remote, other, rounds=2, wait=True, resubmit=True).finished
+    assert (len(remote.jobs), len(other.jobs)) == (3, 2)
 
 
-def test_too_few_accepted_shots_stop_the_chain(start, desk):
-    status = start(desk, rounds=2, shots=5, wait=True)
+def test_too_few_accepted_shots_stop_the_chain(start, remote):
+    status = start(remote, rounds=2, shots=5, wait=True)
     assert "more --shots" in status.targets[0].error
-    assert len(desk.jobs) == 1
+    assert len(remote.jobs) == 1
 
 
 def test_the_estimate_lists_every_round():

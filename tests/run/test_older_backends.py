@@ -5,30 +5,30 @@ import pytest
 import qaop_qasm
 from qaop_qasm import QaopError
 from qaop_qasm.protocol import Cost
-from tests.support.runs import Desk
+from tests.support.runs import InMemoryRemote
 
 ASKED = {"standardize": True, "shots": 400, "seed": 1}
 
 
-class SellsHundreds(Desk):
+class SellsHundreds(InMemoryRemote):
     def batches(self, programs, shots):
         if shots % 100:
             raise QaopError("Shots come in hundreds.")
         return super().batches(programs, shots)
 
 
-class HasOnePrice(Desk):
+class HasOnePrice(InMemoryRemote):
     def price(self, programs, shots):
         return {400: Cost(dollars=1)}[shots]
 
 
-class HasItsOwnAttributes(Desk):
+class HasItsOwnAttributes(InMemoryRemote):
     def __init__(self):
         super().__init__()
         self.destination, self.ignores = "a bucket", ["comments"]
 
 
-class LimitsCircuits(Desk):
+class LimitsCircuits(InMemoryRemote):
     def __init__(self, most):
         super().__init__()
         self.most = most

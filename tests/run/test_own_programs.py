@@ -94,7 +94,8 @@ def run(path, folder, *targets):
 def test_a_program_keeps_the_meaning_of_its_text(program, folder, case):
     text, expected = (STATIC | DYNAMIC)[case]
     program.write_text(text)
-    found = run(program, folder, "ibm:fake_kingston", *["braket:fake_garnet"] * (case in STATIC))
+    braket = ["braket:fake_garnet"] if case in STATIC else []
+    found = run(program, folder, "ibm:fake_kingston", *braket)
     possible = {key: p for key, p in found.ideal.items() if p > 1e-9}
     assert possible == pytest.approx(expected, abs=0.02 if found.ideal_shots else 1e-9)
     assert found.ideal_shots == (40_000 if "if (" in text else None)

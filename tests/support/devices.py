@@ -42,7 +42,7 @@ class KnownDevice:
     problem: object
     density: np.ndarray
     bits: dict
-    misread: tuple = (0.0, 0.0)
+    assignment_errors: tuple = (0.0, 0.0)
     control: np.ndarray | None = None
     control_setting: ControlSetting = CONTROL
     ideal_acceptance: float = 0.6
@@ -57,7 +57,7 @@ class KnownDevice:
         return iteration_reference(Answer(self.problem), self.bits)
 
     def probabilities(self, setting):
-        up, down = self.misread
+        up, down = self.assignment_errors
         confusion = np.array([[1 - up, down], [up, 1 - down]])
         if setting.kind == "calibration":
             columns = [confusion[:, int(bit in setting.ones)] for bit in range(self.width)]
@@ -73,9 +73,9 @@ class KnownDevice:
 
     def accepted(self, *, as_read=False):
         """The unnormalised accepted state. Symmetric assignment errors depolarise."""
-        tensor, flip = self.density.reshape([2] * 2 * self.width), self.misread[0]
+        tensor, flip = self.density.reshape([2] * 2 * self.width), self.assignment_errors[0]
         if as_read:
-            assert self.misread[1] == flip
+            assert self.assignment_errors[1] == flip
             for axis in range(self.width):
                 pair = (axis, axis + self.width)
                 mixed = np.multiply.outer(np.eye(2), np.trace(tensor, 0, *pair))
@@ -158,7 +158,9 @@ class KnownDevice:
         return {f"{i:0{self.width}b}": values[i].item() for i in np.flatnonzero(values)}
 
 
-def device_holding(problem, state, *, acceptance=0.6, white_noise=0.0, misread=(0.0, 0.0)):
+def device_holding(
+    problem, state, *, acceptance=0.6, white_noise=0.0, assignment_errors=(0.0, 0.0)
+):
     """Its accepted shots come from ``state``, a vector or a matrix, and its others from |0⟩."""
     state = np.outer(state, state.conj()) if state.ndim == 1 else state
     size, (feature, component) = len(state), register_widths(problem)
@@ -171,7 +173,9 @@ def device_holding(problem, state, *, acceptance=0.6, white_noise=0.0, misread=(
         "component": tuple(range(feature, feature + component)),
         "flags": (feature + component,),
     }
-    return KnownDevice(problem, density, bits, misread, ideal_acceptance=acceptance or 0.6)
+    return KnownDevice(
+        problem, density, bits, assignment_errors, ideal_acceptance=acceptance or 0.6
+    )
 
 
 def answer(problem):

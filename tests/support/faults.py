@@ -27,15 +27,15 @@ class Faults:
 
     problem: object
 
-    def none(self, misread=(0.0, 0.0)):
-        return self._device(misread=misread)
+    def none(self, assignment_errors=(0.0, 0.0)):
+        return self._device(assignment_errors=assignment_errors)
 
-    def no_rotation(self, misread=(0.0, 0.0)):
-        return self._device(rotation=lambda _: self._level, misread=misread)
+    def no_rotation(self, assignment_errors=(0.0, 0.0)):
+        return self._device(rotation=lambda _: self._level, assignment_errors=assignment_errors)
 
     def biased_readout(self):
-        """With no rotation: a device that rotates and misreads has still made the step."""
-        return self.no_rotation(misread=(0.02, 0.25))
+        """With no rotation: a device that rotates and reads wrongly has still made the step."""
+        return self.no_rotation(assignment_errors=(0.02, 0.25))
 
     def permuted_table(self, order):
         """Component j gets the angle of component ``order[j]``."""
@@ -112,7 +112,11 @@ class Faults:
         return joint.reshape(2 ** len(component), -1).argmax(axis=1)[: self.problem.k]
 
     def _device(
-        self, rotation=lambda own: own, on_component=None, on_feature=None, misread=(0.0, 0.0)
+        self,
+        rotation=lambda own: own,
+        on_component=None,
+        on_feature=None,
+        assignment_errors=(0.0, 0.0),
     ):
         layout, states = self._program.layout, []
         for circuit in self._circuits:
@@ -128,4 +132,6 @@ class Faults:
         control = MirroredSetting(name="control", move=planned_control(self._program).move)
         ideal = self._program.prediction.acceptance
         own, mirrored = states
-        return KnownDevice(self.problem, own, dict(layout), misread, mirrored, control, ideal)
+        return KnownDevice(
+            self.problem, own, dict(layout), assignment_errors, mirrored, control, ideal
+        )

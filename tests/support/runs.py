@@ -57,14 +57,14 @@ def raising(error):
     return hook
 
 
-def send_a_duplicate(start, desk, monkeypatch):
+def send_a_duplicate(start, remote, monkeypatch):
     """A job arrives unanswered and is not yet listed, so that --resubmit makes a second."""
     with monkeypatch.context() as patch:
-        patch.setattr(desk, "find", lambda *_: None)
-        patch.setattr(desk, "after_create", raising(QaopError("No reply.")))
-        start(desk)
-        patch.setattr(desk, "after_create", lambda: None)
-        start(desk, resubmit=True)
+        patch.setattr(remote, "find", lambda *_: None)
+        patch.setattr(remote, "after_create", raising(QaopError("No reply.")))
+        start(remote)
+        patch.setattr(remote, "after_create", lambda: None)
+        start(remote, resubmit=True)
 
 
 def fail_writes(monkeypatch, should_fail):
@@ -80,7 +80,7 @@ def fail_writes(monkeypatch, should_fail):
     monkeypatch.setattr(os, "replace", replace_or_fail)
 
 
-class Desk(RemoteTarget):
+class InMemoryRemote(RemoteTarget):
     """A third party's service, in memory. It runs on aer, and charges ``rate`` for each shot.
 
     Attributes:
@@ -91,7 +91,7 @@ class Desk(RemoteTarget):
 
     kind = "hardware"
 
-    def __init__(self, name="desk:one", unit="dollars", rate=0.01, most_shots=10**6):
+    def __init__(self, name="fake:one", unit="dollars", rate=0.01, most_shots=10**6):
         self.name, self.unit, self.rate, self.most_shots = name, unit, rate, most_shots
         self.jobs, self.hold, self.markup = [], False, 1
         self.before_create = self.after_create = self.before_status = lambda: None

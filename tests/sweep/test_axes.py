@@ -8,7 +8,7 @@ import pytest
 
 import qaop_qasm
 from qaop_qasm import QaopError
-from tests.support.runs import Desk, files_in, json_of, succeeded
+from tests.support.runs import InMemoryRemote, files_in, json_of, succeeded
 
 NARROW, WIDE = (np.random.default_rng(n).normal(size=(12, n)) * range(1, n + 1) for n in (2, 3))
 QUICK = {"counts_only": True, "shots": 400, "seed": 1, "workers": 1}
@@ -40,10 +40,10 @@ def test_a_plain_sweep_gains_every_axis_and_keeps_its_point(folder):
 
 
 def test_one_more_repeat_buys_one_more_run_with_a_seed_of_its_own(sweep, folder):
-    desk = Desk()
-    sweep(desk, over=[1], repeats=2)
-    rows = sweep(desk, over=[1], repeats=3).rows
-    assert ([row.repeat for row in rows], len(desk.jobs)) == ([1, 2, 3], 3)
+    remote = InMemoryRemote()
+    sweep(remote, over=[1], repeats=2)
+    rows = sweep(remote, over=[1], repeats=3).rows
+    assert ([row.repeat for row in rows], len(remote.jobs)) == ([1, 2, 3], 3)
     assert len({stored(folder / row.folder / "run.json")["seed"] for row in rows}) == 3
 
 

@@ -12,15 +12,15 @@ from qaop_qasm._sweep.campaign.page import campaign_charts
 from qaop_qasm._sweep.campaign.reading import read_campaign
 from qaop_qasm._targets.registry import open_target
 from tests.support.pages import Markup, drawn, segments
-from tests.support.runs import Desk, files_in, json_of, refused, succeeded
+from tests.support.runs import InMemoryRemote, files_in, json_of, refused, succeeded
 
 NAME = "<b>50%_wide.csv"
 
 
-class ModelledDesk(Desk):
+class ModelledRemote(InMemoryRemote):
     def twin(self):
         model = open_target("aer")
-        model.name, model.kind = "desk:model", "noisy simulator"
+        model.name, model.kind = "fake:model", "noisy simulator"
         return model
 
 
@@ -36,7 +36,9 @@ def campaign(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("qaop_qasm._run.execution.follow._FIRST_PAUSE", 0.001)
         patch.setattr("qaop_qasm._sweep.sweep.sweep_chart", lambda _: None)
-        qaop_qasm.sweep(data, ModelledDesk(), folder, repeats=2, confirm=True, wait=True, **options)
+        qaop_qasm.sweep(
+            data, ModelledRemote(), folder, repeats=2, confirm=True, wait=True, **options
+        )
         over = {"iterations": [2], "k": [2, 3]}
         qaop_qasm.sweep(data[0], "aer", folder, over=over, **options)
     return read_campaign(folder)
@@ -46,9 +48,9 @@ def test_it_has_every_commands_points_and_changes_nothing(campaign):
     before = files_in(campaign.folder)
     rows = json_of("compare", campaign.folder)["rows"]
     assert [(r["data"], r["iterations"], r["repeat"], r["target"], r["state"]) for r in rows] == [
-        *(("narrow.csv", 1, repeat, "desk:one", "done") for repeat in (1, 2)),
+        *(("narrow.csv", 1, repeat, "fake:one", "done") for repeat in (1, 2)),
         ("narrow.csv", 2, 1, "aer", "done"),
-        *((NAME, 1, repeat, "desk:one", "done") for repeat in (1, 2)),
+        *((NAME, 1, repeat, "fake:one", "done") for repeat in (1, 2)),
         ("narrow.csv", 2, 1, "aer", "refused"),
     ]
     stored = json.loads((campaign.folder / "sweep.json").read_text(encoding="utf-8"))["rows"]
@@ -70,7 +72,7 @@ def test_a_devices_figure_has_each_run_beside_its_own_model(campaign):
     steps, _, fidelities, _ = drawn(device)
     runs = [
         qaop_qasm.compare(campaign.folder / point.row.folder).results[:2]
-        for point in campaign.by_target["desk:one"]
+        for point in campaign.by_target["fake:one"]
     ]
     assert {model.kind for _, model in runs} == {"noisy simulator"}
     for axes, name in ((steps, "step"), (fidelities, "state_fidelity")):

@@ -1,47 +1,47 @@
-"""On a desk, each point and each round costs one dollar."""
+"""On the in-memory remote target, each point and each round costs one dollar."""
 
 import pytest
 
 from tests.support.cli import qaop
-from tests.support.runs import IRIS, Desk, files_in, json_of, refused
+from tests.support.runs import IRIS, InMemoryRemote, files_in, json_of, refused
 
 
 def test_it_gives_the_bill_and_sends_and_writes_nothing(sweep, folder):
-    desk = Desk()
-    estimate = sweep(desk, "aer", repeats=2, dry_run=True)
-    assert (estimate.total.dollars, desk.jobs, folder.exists()) == (4, [], False)
+    remote = InMemoryRemote()
+    estimate = sweep(remote, "aer", repeats=2, dry_run=True)
+    assert (estimate.total.dollars, remote.jobs, folder.exists()) == (4, [], False)
     assert [point.billable for point in estimate.points] == [True, False] * 4
-    rows = sweep(desk, repeats=2, waiting={"wait": True}).rows
+    rows = sweep(remote, repeats=2, waiting={"wait": True}).rows
     assert sum(row.billed_dollars for row in rows) == 4
 
 
 def test_it_prices_only_what_the_folder_has_not_sent(sweep, folder):
-    desk = Desk()
-    desk.hold = True
-    sweep(desk, over=[1], rounds=3)
+    remote = InMemoryRemote()
+    remote.hold = True
+    sweep(remote, over=[1], rounds=3)
     before = files_in(folder)
-    estimate = sweep(desk, over=[1, 2], rounds=3, dry_run=True)
+    estimate = sweep(remote, over=[1, 2], rounds=3, dry_run=True)
     assert [(p.state, p.cost.dollars) for p in estimate.points] == [("started", 2), ("new", 3)]
-    assert (files_in(folder), len(desk.jobs)) == (before, 1)
+    assert (files_in(folder), len(remote.jobs)) == (before, 1)
 
 
 def test_a_job_that_may_have_arrived_is_priced_again_only_with_resubmit(sweep):
     def interrupt():
         raise KeyboardInterrupt
 
-    desk = Desk()
-    desk.before_create = interrupt
+    remote = InMemoryRemote()
+    remote.before_create = interrupt
     with pytest.raises(KeyboardInterrupt):
-        sweep(desk, over=[1])
-    assert sweep(desk, over=[1], dry_run=True).total is None
-    assert sweep(desk, over=[1], dry_run=True, resubmit=True).total.dollars == 1
+        sweep(remote, over=[1])
+    assert sweep(remote, over=[1], dry_run=True).total is None
+    assert sweep(remote, over=[1], dry_run=True, resubmit=True).total.dollars == 1
 
 
 def test_it_warns_of_a_cap_that_earlier_points_have_used(sweep):
-    desk = Desk()
-    sweep(desk, max_cost=3)
+    remote = InMemoryRemote()
+    sweep(remote, max_cost=3)
     for over, is_over in (([2], False), ([2, 3], True)):
-        warnings = " ".join(sweep(desk, over=over, dry_run=True).warnings)
+        warnings = " ".join(sweep(remote, over=over, dry_run=True).warnings)
         assert ("would be refused" in warnings) == is_over
 
 

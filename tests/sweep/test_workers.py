@@ -23,7 +23,7 @@ import pytest
 
 import qaop_qasm
 from qaop_qasm import QaopError
-from tests.support.runs import Desk, files_in
+from tests.support.runs import InMemoryRemote, files_in
 
 GRID = {"over": {"lambda2": [0.05, 0.1, 0.2]}, "repeats": 2, "standardize": True, "seed": 1}
 GRID |= {"shots": 200}
@@ -106,9 +106,9 @@ def test_a_cluster_gives_the_same_rows_though_a_worker_is_killed(expected, folde
 
 
 def test_billable_points_stay_in_the_submitting_process(sweep):
-    desk, executor = Desk(), Inline()
-    sweep(desk, "aer", executor=executor)
-    assert (executor.targets, len(desk.jobs)) == (["aer"] * 2, 2)
+    remote, executor = InMemoryRemote(), Inline()
+    sweep(remote, "aer", executor=executor)
+    assert (executor.targets, len(remote.jobs)) == (["aer"] * 2, 2)
 
 
 def test_an_interruption_cancels_the_points_that_wait_on_the_callers_executor(sweep, monkeypatch):
@@ -153,13 +153,15 @@ def test_a_worker_with_its_own_disk_or_another_release_is_refused(sweep, tmp_pat
 def test_a_scheduler_that_is_out_of_reach_stops_the_sweep_before_it_spends(folder, monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr("qaop_qasm._sweep.workers._CONNECT_SECONDS", 0.1)
-    desk = Desk()
+    remote = InMemoryRemote()
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(QaopError, match="Cannot reach a Dask scheduler"):
-            qaop_qasm.sweep("example:iris", [desk, "aer"], folder, scheduler=address, confirm=True)
-    assert desk.jobs == []
+            qaop_qasm.sweep(
+                "example:iris", [remote, "aer"], folder, scheduler=address, confirm=True
+            )
+    assert remote.jobs == []
 
 
 def test_without_dask_the_error_names_the_extra(folder, monkeypatch):

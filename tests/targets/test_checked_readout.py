@@ -77,7 +77,7 @@ def test_the_control_is_checked_alike(compiled):
     assert agreeing(compiled, noiseless(compiled, compiled.control)).sum() == pytest.approx(1)
 
 
-def test_checks_cut_the_misreadings_of_a_users_circuit():
+def test_checks_cut_the_assignment_errors_of_a_users_circuit():
     circuit, target = QuantumCircuit(2, 2), open_target("braket:fake_garnet")
     circuit.x(0)
     circuit.measure([0, 1], [0, 1])

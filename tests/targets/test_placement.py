@@ -92,8 +92,8 @@ def test_the_poor_reading_goes_where_it_only_rejects_shots(poor):
 
 def test_a_flag_goes_where_0_is_seldom_read_as_1():
     circuit = bell_pair()
-    for misreads, flag in (([(0.05, 0), (0, 0.05)], 1), ([(0, 0.05), (0.05, 0)], 0)):
-        device = line_device([0.001], misreads=misreads, readout_error=[0.025] * 2)
+    for errors, flag in (([(0.05, 0), (0, 0.05)], 1), ([(0, 0.05), (0.05, 0)], 0)):
+        device = line_device([0.001], misreads=errors, readout_error=[0.025] * 2)
         assert route(circuit, [0, 1], device, required={1: 1}).positions[1] == flag
 
 

@@ -62,13 +62,13 @@ def test_no_draw_can_flatter_an_idle_circuit(seed):
 
 
 @pytest.mark.parametrize(
-    ("problem", "noise", "misread"),
+    ("problem", "noise", "error"),
     [(SMALL, 0.03, 0.005), (SMALL, 0.1, 0.015), (SMALL, 0.3, 0.04), (LARGE, 0.1, 0.015)],
 )
-def test_intervals_cover_the_density_matrix_value(problem, noise, misread):
+def test_intervals_cover_the_density_matrix_value(problem, noise, error):
     state = answer(problem)
     dephased = (1 - noise) * np.outer(state, state) + noise * np.diag(state**2)
-    device = device_holding(problem, dephased, white_noise=noise, misread=(misread, misread))
+    device = device_holding(problem, dephased, white_noise=noise, assignment_errors=(error, error))
     raw, mitigated = [], []
     for seed in range(200):
         run = measured(device, 2000, seed)

@@ -15,10 +15,10 @@ def test_each_bit_gets_its_own_rates():
 
 
 @pytest.mark.parametrize("n", [3, 4])
-def test_mitigation_undoes_misread_flags_and_qubits_but_not_gate_noise(n):
+def test_mitigation_undoes_assignment_errors_of_flags_and_qubits_but_not_gate_noise(n):
     problem = problem_with([1, 0.3], n=n)
     device = device_holding(
-        problem, answer(problem), acceptance=0.3, white_noise=0.1, misread=(0.03, 0.09)
+        problem, answer(problem), acceptance=0.3, white_noise=0.1, assignment_errors=(0.03, 0.09)
     )
     result, clean = device.compare(10**9), np.diag(device.accepted()).real
     hellinger = np.sqrt(answer(problem) ** 2 * clean / clean.sum()).sum() ** 2
@@ -30,7 +30,7 @@ def test_mitigation_undoes_misread_flags_and_qubits_but_not_gate_noise(n):
 
 def test_a_qubit_that_reads_at_random_is_not_corrected():
     problem = problem_with([1, 0.3], n=4)
-    result = device_holding(problem, answer(problem), misread=(0.5, 0.5)).compare()
+    result = device_holding(problem, answer(problem), assignment_errors=(0.5, 0.5)).compare()
     assert result.mitigated is None
     assert any("does not tell 0 from 1" in note for note in result.notes)
     assert result.state_fidelity.value == pytest.approx(1 / 8, abs=0.03)

@@ -15,7 +15,7 @@ from qaop_qasm.protocol import NotSubmittedError
 from tests.support.runs import (
     IRIS,
     OUTCOME,
-    Desk,
+    InMemoryRemote,
     counts_of,
     json_of,
     raising,
@@ -60,26 +60,26 @@ def test_a_cap_holds_against_the_longest_that_a_simulator_can_run(braket, start)
         start("braket:sv1", resubmit=True)
 
 
-def test_a_cap_that_ibm_could_not_hold_is_refused_before_any_target_is_sent(ibm, start, desk):
+def test_a_cap_that_ibm_could_not_hold_is_refused_before_any_target_is_sent(ibm, start, remote):
     with pytest.raises(QaopError, match=r"needs 3\.0 QPU s"):
-        start(desk, ibm.target, max_cost=1, max_qpu_seconds=2.9)
-    assert desk.jobs == ibm.jobs == []
+        start(remote, ibm.target, max_cost=1, max_qpu_seconds=2.9)
+    assert remote.jobs == ibm.jobs == []
     asked = []
-    start(desk, ibm.target, max_cost=1, max_qpu_seconds=3, confirm=lambda e: not asked.append(e))
+    start(remote, ibm.target, max_cost=1, max_qpu_seconds=3, confirm=lambda e: not asked.append(e))
     assert [job.request["cost"] for job in ibm.jobs] == [3]
     assert "little room" in asked[0].warnings[0]
 
 
 def test_a_device_that_is_down_is_priced_with_a_warning_but_holds_up_the_run(
-    cloud, program, start, desk
+    cloud, program, start, remote
 ):
     cloud.faults.add("offline")
     estimate = json_of("estimate", program, "--target", cloud.target, "--counts-only")
     assert estimate["total"]["dollars"] or estimate["total"]["qpu_seconds"]
     assert "is offline" in estimate["warnings"][0]
     with pytest.raises(QaopError, match="is offline"):
-        start(desk, cloud.target)
-    assert desk.jobs == cloud.jobs == []
+        start(remote, cloud.target)
+    assert remote.jobs == cloud.jobs == []
 
 
 def test_a_large_bill_comes_with_the_ways_to_lower_it(braket, program):
@@ -117,63 +117,67 @@ def test_a_set_that_stopped_part_way_keeps_the_circuits_that_were_billed(
     assert counts == [{OUTCOME: 100}, {"000": 100}, None]
 
 
-def test_a_lower_cap_binds_later_commands_though_its_own_sent_nothing(start, desk):
-    desk.hold = True
-    start(desk, max_cost=10)
-    start(desk, max_cost=1.5)
-    desk.jobs[0].state = "failed"
+def test_a_lower_cap_binds_later_commands_though_its_own_sent_nothing(start, remote):
+    remote.hold = True
+    start(remote, max_cost=10)
+    start(remote, max_cost=1.5)
+    remote.jobs[0].state = "failed"
     with pytest.raises(QaopError, match=r"--max-cost is 1\.5"):
-        start(desk, resubmit=True)
+        start(remote, resubmit=True)
 
 
 def test_jobs_sent_before_a_refusal_are_still_waited_for(start, folder):
-    desk = Desk(most_shots=60)
-    desk.after_create = lambda: setattr(desk, "before_create", raising(NotSubmittedError("Full.")))
-    assert start(desk, wait=True).targets[0].error == "Full."
+    remote = InMemoryRemote(most_shots=60)
+    remote.after_create = lambda: setattr(
+        remote, "before_create", raising(NotSubmittedError("Full."))
+    )
+    assert start(remote, wait=True).targets[0].error == "Full."
     assert counts_of(folder) == {OUTCOME: 60}
 
 
 def test_a_copy_of_the_folder_takes_up_the_other_ones_resubmission(
-    start, desk, program, folder, tmp_path
+    start, remote, program, folder, tmp_path
 ):
-    start(desk)
-    desk.jobs[0].state, copy = "failed", shutil.copytree(folder, tmp_path / "copy")
-    start(desk, resubmit=True)
-    request = make_request(OwnProgram(program), [desk], RunOptions(shots=100, counts_only=True))
+    start(remote)
+    remote.jobs[0].state, copy = "failed", shutil.copytree(folder, tmp_path / "copy")
+    start(remote, resubmit=True)
+    request = make_request(OwnProgram(program), [remote], RunOptions(shots=100, counts_only=True))
     start_run(request, copy, confirm=True, spending=SpendOptions(resubmit=True))
-    assert fetch_run(copy, targets=[desk]).finished
-    assert (len(desk.jobs), counts_of(copy)) == (2, {OUTCOME: 100})
+    assert fetch_run(copy, targets=[remote]).finished
+    assert (len(remote.jobs), counts_of(copy)) == (2, {OUTCOME: 100})
 
 
-def test_cancel_reaches_a_job_that_another_copy_sent(start, desk, folder, tmp_path):
-    desk.hold, desk.before_create = True, raising(NotSubmittedError("Busy."))
-    start(desk)
-    desk.before_create, copy = lambda: None, shutil.copytree(folder, tmp_path / "copy")
-    start(desk)
-    cancel_run(copy, [desk])
-    assert [job.state for job in desk.jobs] == ["cancelled"]
+def test_cancel_reaches_a_job_that_another_copy_sent(start, remote, folder, tmp_path):
+    remote.hold, remote.before_create = True, raising(NotSubmittedError("Busy."))
+    start(remote)
+    remote.before_create, copy = lambda: None, shutil.copytree(folder, tmp_path / "copy")
+    start(remote)
+    cancel_run(copy, [remote])
+    assert [job.state for job in remote.jobs] == ["cancelled"]
 
 
-def test_a_moved_folder_with_other_line_ends_is_fetched(start, desk, folder, tmp_path):
-    start(desk)
+def test_a_moved_folder_with_other_line_ends_is_fetched(start, remote, folder, tmp_path):
+    start(remote)
     moved = folder.rename(tmp_path / "moved")
     for path in moved.rglob("*.qasm"):
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
-    assert fetch_run(moved, targets=[desk]).finished
+    assert fetch_run(moved, targets=[remote]).finished
 
 
-def test_a_saved_result_is_decoded_after_the_service_has_lost_it(start, desk, folder, monkeypatch):
-    start(desk)
+def test_a_saved_result_is_decoded_after_the_service_has_lost_it(
+    start, remote, folder, monkeypatch
+):
+    start(remote)
     with monkeypatch.context() as patch:
-        patch.setattr(desk, "decode", lambda *_: [])
-        assert "0 results for 1 circuits" in fetch_run(folder, targets=[desk]).targets[0].error
-    monkeypatch.setattr(desk, "download", None)
-    assert fetch_run(folder, targets=[desk]).finished
+        patch.setattr(remote, "decode", lambda *_: [])
+        assert "0 results for 1 circuits" in fetch_run(folder, targets=[remote]).targets[0].error
+    monkeypatch.setattr(remote, "download", None)
+    assert fetch_run(folder, targets=[remote]).finished
     assert counts_of(folder) == {OUTCOME: 100}
 
 
-def test_a_cancelled_duplicate_is_not_bought_again(start, desk, folder, monkeypatch):
-    send_a_duplicate(start, desk, monkeypatch)
-    desk.jobs[1].state = "cancelled"
-    assert start(desk, resubmit=True).finished
-    assert (len(desk.jobs), counts_of(folder)) == (2, {OUTCOME: 100})
+def test_a_cancelled_duplicate_is_not_bought_again(start, remote, folder, monkeypatch):
+    send_a_duplicate(start, remote, monkeypatch)
+    remote.jobs[1].state = "cancelled"
+    assert start(remote, resubmit=True).finished
+    assert (len(remote.jobs), counts_of(folder)) == (2, {OUTCOME: 100})

@@ -59,7 +59,7 @@ def test_killed_around_the_request(user, cloud, moment):
         assert_resubmits_only_when_asked(user)
     else:
         # A kill just after the first job may catch the second between its record and its request.
-        flags = ["--resubmit"] * (moment == "after")
+        flags = ["--resubmit"] if moment == "after" else []
         assert user.run("--wait", *flags).returncode == 0
         assert user.has_the_result()
         assert {result.state for result in read_run(user.folder).results} == {"done"}

@@ -144,11 +144,11 @@ def test_a_job_that_turns_up_while_the_user_is_thinking_is_not_replaced(ibm, sta
     assert (status.finished, len(ibm.jobs)) == (True, 1)
 
 
-def test_no_third_job_is_sent_while_the_first_is_under_way(start, desk, monkeypatch):
-    send_a_duplicate(start, desk, monkeypatch)
-    desk.jobs[0].state, desk.jobs[1].state = "running", "failed"
-    start(desk, resubmit=True)
-    assert len(desk.jobs) == 2
+def test_no_third_job_is_sent_while_the_first_is_under_way(start, remote, monkeypatch):
+    send_a_duplicate(start, remote, monkeypatch)
+    remote.jobs[0].state, remote.jobs[1].state = "running", "failed"
+    start(remote, resubmit=True)
+    assert len(remote.jobs) == 2
 
 
 def test_a_copy_finds_the_job_that_was_sent_to_another_place(roamer, cloud, tmp_path, monkeypatch):

@@ -51,12 +51,12 @@ def test_a_result_that_ibms_client_cannot_read_can_be_replaced(ibm, program, fol
     assert_is_replaced_on_request(user, "cannot be decoded")
 
 
-def test_any_backends_result_that_is_twice_unreadable_can_be_replaced(start, desk, folder):
-    download = desk.download
-    desk.download = lambda job: "[]" if job == "0" else download(job)
-    assert "fetch again" in start(desk, wait=True).targets[0].error
-    assert start(desk, wait=True).targets[0].state == "failed"
-    assert start(desk, wait=True, resubmit=True).finished
+def test_any_backends_result_that_is_twice_unreadable_can_be_replaced(start, remote, folder):
+    download = remote.download
+    remote.download = lambda job: "[]" if job == "0" else download(job)
+    assert "fetch again" in start(remote, wait=True).targets[0].error
+    assert start(remote, wait=True).targets[0].state == "failed"
+    assert start(remote, wait=True, resubmit=True).finished
     assert counts_of(folder) == {OUTCOME: 100}
 
 

@@ -93,6 +93,6 @@ def test_a_paid_instance_that_nobody_named_is_pointed_out(ibm, warnings, monkeyp
     assert "instance paid (premium plan), which is not free" in warnings(ibm.target)
 
 
-def test_a_backend_that_cannot_give_its_cautions_still_runs(start, desk):
-    desk.cautions = raising(RuntimeError())
-    assert start(desk, wait=True).finished
+def test_a_backend_that_cannot_give_its_cautions_still_runs(start, remote):
+    remote.cautions = raising(RuntimeError())
+    assert start(remote, wait=True).finished

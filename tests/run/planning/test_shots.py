@@ -90,16 +90,16 @@ def test_a_budget_is_spent_and_beats_equal_shots_at_its_price(garnet):
         within_budget(modelled, Caps(dollars=0.5))
 
 
-def test_rounds_and_targets_share_a_budget_and_a_higher_cap_buys_no_more(desk, folder):
-    targets = [desk, type(desk)("desk:two", rate=0.02)]
+def test_rounds_and_targets_share_a_budget_and_a_higher_cap_buys_no_more(remote, folder):
+    targets = [remote, type(remote)("fake:two", rate=0.02)]
     asked = {"standardize": True, "iterations": 2, "feedback": True, "shots": "budget", "seed": 1}
     estimate = qaop_qasm.estimate("example:iris", targets, max_cost=200, **asked)
     assert [row.cost.dollars for row in estimate.targets] == pytest.approx(
         [200 / 4.4] * 4, rel=0.05
     )
-    desk.hold = True
+    remote.hold = True
     qaop_qasm.run("example:iris", targets, folder, confirm=True, max_cost=200, **asked)
-    desk.hold = False
+    remote.hold = False
     run = qaop_qasm.run(
         "example:iris", targets, folder, confirm=True, wait=True, max_cost=900, **asked
     )
@@ -144,10 +144,10 @@ def test_a_run_sends_and_pays_what_auto_estimated(braket, folder):
     assert result["mitigated"] is None
 
 
-def test_a_round_of_feedback_buys_what_was_estimated_whatever_beta_is_measured(desk, folder):
+def test_a_round_of_feedback_buys_what_was_estimated_whatever_beta_is_measured(remote, folder):
     asked = {"standardize": True, "iterations": 3, "feedback": True, "shots": "auto", "seed": 1}
-    estimate = qaop_qasm.estimate("example:iris", desk, **asked)
-    run = qaop_qasm.run("example:iris", desk, folder, confirm=True, wait=True, **asked)
+    estimate = qaop_qasm.estimate("example:iris", remote, **asked)
+    run = qaop_qasm.run("example:iris", remote, folder, confirm=True, wait=True, **asked)
     billed = [row.billed.dollars for row in run.status().asked]
     assert billed == pytest.approx([row.cost.dollars for row in estimate.targets])
 
