@@ -210,14 +210,14 @@ def _answer(result: Result) -> Iterator[Row]:
 
 def _budget(result: Result) -> Iterator[Row]:
     if budget := result.error_budget:
-        yield "Infidelity: program without noise", f"{budget.algorithm:.4f}", ""
+        yield "Infidelity without noise", f"{budget.algorithm:.4f}", ""
         if budget.approximation:
-            yield "  dropped gates", f"{budget.approximation:.4f}", ""
+            yield "  plus dropped gates", f"{budget.approximation:.4f}", ""
         if budget.earlier_rounds:
-            yield "  earlier rounds", f"{budget.earlier_rounds:.4f}", ""
+            yield "  plus earlier rounds", f"{budget.earlier_rounds:.4f}", ""
         if result.kind != "ideal simulator":
-            yield "  noise model", _text(budget.noise_model), ""
-        yield "  unexplained", _text(budget.rest), ""
+            yield "  plus noise model", _text(budget.noise_model), ""
+        yield "  plus unexplained", _text(budget.rest), ""
     multiple = _text(result.error_multiple, ".1f")
     yield "Errors as a multiple of calibrated", multiple, "1 if the noise model is right"
 

@@ -30,7 +30,7 @@ def budget_charts(comparison: ComparisonRecord) -> Iterator[chart.Chart]:
                 "noise, and lies left of 0 where the target did better than predicted."
             ),
             kinds=[result.kind for result, _ in budgets],
-            height=0.95 + TRACK_INCHES * len(budgets),
+            height=1.1 + TRACK_INCHES * len(budgets),
             draw=partial(_draw, budgets),
         )
 
@@ -60,4 +60,4 @@ def _draw(budgets: Sequence[tuple[Result, Budget]], figure: Figure) -> None:
     axes.set_xlabel("1 − state fidelity (raw)")
     axes.locator_params("x", nbins=6)
     entries = [(key[name], name) for name in _PARTS if name in key]
-    chart.legend(figure, [*entries, (key["total"], "total, 95% interval")], 3)
+    chart.legend(figure, [*entries, (key["total"], "total, 95% interval")], 2)
