@@ -177,9 +177,9 @@ def chips(count):
     yield every["seconds"] <= one["seconds"]
     yield every["worst tenth"] > one["worst tenth"]
     yield 0.93 <= every["covered"] <= 0.98
-    # The floor under the pooled interval's width makes it cover more than 98% from under five days.
+    # Two and three days miss this from above: the interval is never narrower than the shots allow.
     for days in DAYS:
-        yield 0.93 <= every[f"covered, {days} days"] <= (0.98 if days >= 5 else 1)
+        yield 0.93 <= every[f"covered, {days} days"] <= 0.98
 
 
 def summary(name, plan, by_chip):
