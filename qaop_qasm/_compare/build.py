@@ -84,7 +84,7 @@ def compare_loaded(
 
     entries = [entry for folder, found in runs.items() for entry in _entries(folder, found)]
     left_out = dict.fromkeys(
-        LeftOut(module=module, target=target, reason=reason)
+        LeftOut(module=module, target=target, folder=str(run.folder), reason=reason)
         for run in firsts
         for target, reasons in run.left_out.items()
         for module, reason in reasons.items()

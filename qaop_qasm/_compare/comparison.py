@@ -360,6 +360,7 @@ class LeftOut(Record):
 
     module: str
     target: str
+    folder: str
     reason: str
 
 

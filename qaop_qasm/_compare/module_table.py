@@ -1,5 +1,6 @@
 """A comparison of several modules as one table: a row for each module, a column for each target."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,12 +16,17 @@ class ModuleTable:
 
     @cached_property
     def columns(self) -> dict[str, dict[str, Result]]:
-        """Each target's results, by module. The ideal twins of several runs share a column."""
-        columns: dict[str, dict[str, Result]] = {}
-        for result in self.comparison.results:
-            name = result.name.removeprefix(f"{result.module} on ")
-            if result.twin_of and result.kind == "ideal simulator":
-                name = result.target
+        """Each target's results, by module.
+
+        Runs share a target's column unless one repeats a module, and ideal twins always do.
+        """
+        results, columns = self.comparison.results, dict[str, dict[str, Result]]()
+        uses = Counter((result.target, result.module) for result in results)
+        repeated = {target for (target, _), count in uses.items() if count > 1}
+        for result in results:
+            name, is_ideal_twin = result.target, result.twin_of and _is_ideal([result])
+            if name in repeated and not is_ideal_twin:
+                name += f" in {result.provenance.folder}"
             columns.setdefault(name, {}).setdefault(result.module or "", result)
         return dict(sorted(columns.items(), key=lambda column: _is_ideal(column[1].values())))
 
@@ -49,7 +55,7 @@ class ModuleTable:
 
     def do_nothing_fidelity(self, module: str) -> float | None:
         if not self.has_state_fidelity:
-            return None
+            return self._highest(module, _do_nothing_hellinger)
         return self._highest(module, lambda result: result.do_nothing_fidelity)
 
     def text(self) -> TextTable:
@@ -77,17 +83,26 @@ class ModuleTable:
             yield "The Hellinger fidelity cannot see phases. Run without --counts-only to see them."
         if any(result.success for result in self.comparison.results):
             yield "Success is the share of shots whose output is right for their input."
-        if any(result.across_placements for result in self.comparison.results):
-            yield (
-                "Each is for the module's best placements (sets of qubits on the chip), selected "
-                "on a third of the shots and measured on the rest. No model here has crosstalk."
-            )
+        yield from self.selections()
         if selecting := dict.fromkeys(r.module for r in self.comparison.results if r.acceptance):
             names = ", ".join(filter(None, selecting))
             yield f"For {names} the fidelity is of the accepted shots, which removes some errors."
         yield "; ".join(map(_kind_of_column, self.first_results.items())) + "."
         if all(result.simulated for result in self.comparison.results):
             yield "Every result here is simulated."
+
+    def selections(self) -> Iterator[str]:
+        """How the shots and qubits behind the figures were chosen, which raises those figures."""
+        results = self.comparison.results
+        if shares := [each.rejected_by_checks.value for each in results if each.rejected_by_checks]:
+            span = " to ".join(dict.fromkeys(f"{end:.0%}" for end in (min(shares), max(shares))))
+            yield f"Checked readout rejected {span} of the shots, and the figures are for the rest."
+        if any(result.across_placements for result in results):
+            yield (
+                "Each figure is for the module's best placements (sets of qubits on the chip), "
+                "selected on a third of the shots and measured on the rest. No model here has "
+                "crosstalk."
+            )
 
     def remarks(self) -> Iterator[str]:
         """The iteration's findings, and the reason for each gap in the table."""
@@ -112,13 +127,15 @@ class ModuleTable:
         return max((value for value in values if value is not None), default=None)
 
     def _cells(self, module: str, figure: Callable[[Result], Interval | None]) -> list[str]:
-        left_out = {each.target for each in self.comparison.left_out if each.module == module}
-        return [
-            plus_minus(figure(own[module]))
-            if module in own
-            else ("left out" if self.first_results[name].target in left_out else "-")
-            for name, own in self.columns.items()
-        ]
+        left_out = {(e.target, e.folder) for e in self.comparison.left_out if e.module == module}
+        cells = []
+        for own in self.columns.values():
+            if module in own:
+                cells.append(plus_minus(figure(own[module])))
+            else:
+                runs = {(result.target, result.provenance.folder) for result in own.values()}
+                cells.append("left out" if runs & left_out else "-")
+        return cells
 
 
 def plus_minus(estimate: Interval | None) -> str:
@@ -126,6 +143,10 @@ def plus_minus(estimate: Interval | None) -> str:
         return "-"
     margin = max(estimate.value - estimate.low, estimate.high - estimate.value)
     return f"{estimate.value:z.3f} ± {margin:.3f}"
+
+
+def _do_nothing_hellinger(result: Result) -> float | None:
+    return result.hellinger_references.do_nothing if result.hellinger_references else None
 
 
 def _is_ideal(results: Iterable[Result]) -> bool:

@@ -52,9 +52,7 @@ class ProgramSet:
         names = list(self.programs)
         name = module or (names[0] if len(names) == 1 else "iteration")
         if name not in names:
-            raise QaopError(
-                f"The folder has no {name}. Choose from {', '.join(names)} with --module."
-            )
+            raise QaopError(f"No {name} was emitted. Choose from {', '.join(names)} with --module.")
         return name
 
     def target_program(self, name: str) -> "CompiledProgram | None":

@@ -37,11 +37,12 @@ def module_charts(table: ModuleTable) -> Iterator[Chart]:
     """Every module on every target; then each device against its own noise model."""
     if not any(map(table.fidelity, table.comparison.results)):
         return
+    is_checked = any(result.rejected_by_checks for result in table.comparison.results)
     columns, rows = len(table.columns), len(table.comparison.modules)
     yield Chart(
         name="modules",
-        title=table.title,
-        caption="Raw values, each with its 95% interval.",
+        title=f"{table.title}, with checked readout" if is_checked else table.title,
+        caption=" ".join(["Raw values, each with its 95% interval.", *table.selections()]),
         kinds=[result.kind for result in table.first_results.values()],
         height=0.6 + 0.17 * (columns // 2 + 1) + rows * max(0.17, 0.07 * columns),
         width=_WIDE,
@@ -91,9 +92,10 @@ def module_methods(table: ModuleTable) -> str:
         if not first.twin_of:
             own = table.columns[name].values()
             sentences.append(
-                f"{len(own)} of them were sampled {place_of(first)}, for "
-                f"{sum(result.shots for result in own):,} shots in all."
+                f"We sampled {len(own)} of them {place_of(first)}, with "
+                f"{sum(result.shots for result in own):,} shots behind the figures."
             )
+    sentences += table.selections()
     if table.has_state_fidelity:
         sentences.append(
             "Each output's fidelity with the state of a classical model of the module is a direct "

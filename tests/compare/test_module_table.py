@@ -131,3 +131,23 @@ def test_a_released_run_of_a_repeated_module_resumes_as_the_last_alone(tmp_path)
     assert json.loads((tmp_path / "run.json").read_text())["format"] == 2
     assert "qft alone" in succeeded(*command, *modules("adder", "qft")).stderr
     assert "differs in its program" in refused(*command, *modules("qft", "adder"))
+
+
+def test_two_runs_get_a_column_each_and_checked_readout_is_disclosed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    command = ("run", *IRIS, "--small", "--target", "braket:fake_garnet", "--shots", 100)
+    succeeded(*command, *modules("projector_phase", "adder"), "--qubits", "1-5", "-o", "one")
+    succeeded(*command, *modules("projector_phase", "psi0"), "--checked-readout", "-o", "two")
+    shown = succeeded("compare", "one", "two", "--html", "p.html", "--latex", "t.tex").stdout
+    header, adder, _, psi0 = (re.split(r"  +", line) for line in shown.splitlines()[2:6])
+    assert header[1:-1] == ["braket:fake_garnet in one", "braket:fake_garnet in two", "aer"]
+    assert (adder[1:3], psi0[1], "±" in psi0[2]) == (["left out", "-"], "-", True)
+    for text in shown, (tmp_path / "p.html").read_text(), (tmp_path / "t.tex").read_text():
+        assert "Checked readout rejected" in text
+
+
+def test_an_emit_folder_says_when_only_one_of_its_programs_is_taken(tmp_path):
+    succeeded("emit", *IRIS[:2], *modules("qft", "iteration"), "-o", tmp_path)
+    command = ("estimate", tmp_path, "--target", "aer")
+    assert "only iteration of the 2" in succeeded(*command).stderr
+    assert "only" not in succeeded(*command, "--module", "all").stderr

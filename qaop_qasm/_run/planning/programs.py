@@ -121,6 +121,11 @@ class EmittedModules(Modules):
         names = [emission.chosen(name) for name in asked] or [emission.chosen(None)]
         super().__init__(emission.problem, emission.options, names)
         self._built = dict.fromkeys(self.names, emission)
+        if not modules and len(emission.programs) > 1:
+            notes.info(
+                "Taking only %s of the %d emitted programs. Add --module all for every one.",
+                *(self.label, len(emission.programs)),
+            )
         if emission.edited:
             edited = ", ".join(sorted(emission.edited))
             notes.warning("Edited since qaop emit, and used as found: %s.", edited)

@@ -97,7 +97,7 @@ def test_a_register_too_wide_for_any_number_of_copies_is_narrowed_with_a_note(ca
     caplog.set_level("INFO", "qaop_qasm")
     program, _ = verified("density_phase_estimation", copies=2, projection_bits=8)
     assert len(program.layout["beta"]) == 3
-    assert "reads 3 bits" in caplog.text
+    assert "limited to 3 bits" in caplog.text
 
 
 @pytest.mark.parametrize("name", NAMES)
