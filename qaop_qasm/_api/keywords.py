@@ -9,7 +9,13 @@ from os import PathLike
 from typing import Any, Literal, ParamSpec, TypeAlias, TypedDict, TypeVar, get_args, get_origin
 
 from qaop_qasm._base.errors import suggestion
-from qaop_qasm._base.options import Chain, CircuitOptions, DeviceOptions, ProblemOptions
+from qaop_qasm._base.options import (
+    Chain,
+    CircuitOptions,
+    DeviceOptions,
+    ProblemOptions,
+    check_switch,
+)
 from qaop_qasm._base.progress import each_warning_once
 from qaop_qasm._data.options import DataOptions
 from qaop_qasm._resources.options import MachineOptions
@@ -107,13 +113,16 @@ def taking(allowed: type) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
     """List the keywords for ``help()``, and refuse a misspelt one: it might have been a cap."""
 
     def decorate(function: Callable[_P, _R]) -> Callable[_P, _R]:
-        named = inspect.signature(function).parameters.keys() - {"options"}
-        known = named | allowed.__annotations__.keys()
+        named = inspect.signature(function).parameters
+        known = (named.keys() - {"options"}) | allowed.__annotations__.keys()
+        switches = {name for name, each in named.items() if each.annotation is bool}
 
         @wraps(function)
         def checked(*arguments: _P.args, **keywords: _P.kwargs) -> _R:
             for name in keywords.keys() - known:
                 raise TypeError(f"There is no keyword argument {name!r}.{suggestion(name, known)}")
+            for name in keywords.keys() & switches:
+                check_switch(name, keywords[name])
             with each_warning_once():
                 return function(*arguments, **keywords)
 

@@ -11,6 +11,7 @@ from qiskit import QuantumCircuit, qasm2, qasm3
 from qaop_qasm._api.keywords import EmitKeywords, FilePath, taking
 from qaop_qasm._api.projection import problem_of
 from qaop_qasm._base.options import CircuitOptions, DeviceOptions
+from qaop_qasm._base.progress import notes
 from qaop_qasm._emit import emission as stage
 from qaop_qasm._emit.folder import read_emission, write_emission
 from qaop_qasm._emit.unused_options import review_emission
@@ -142,7 +143,7 @@ class Emission(Mapping[str, Program]):
         write_emission(self._emission, Path(folder))
 
     def __repr__(self) -> str:
-        return f"<Emission of {', '.join(self)}>"
+        return f"<Emission of {', '.join(self) or 'no programs'}>"
 
     def _repr_html_(self) -> str:
         return "".join(program._folded(is_open=len(self) == 1) for program in self.values())
@@ -199,7 +200,9 @@ def emit(
     circuit, device = CircuitOptions.among(options), DeviceOptions.among(options)
     version = stage.flat_version(qasm, flat)
     opened = stage.emission_target(target, circuit, device)
-    modules = [module] if isinstance(module, str) else module
+    modules = [module] if isinstance(module, str) else list(module)
+    if not modules:
+        notes.warning("The list of modules is empty, so nothing is emitted.")
     emission = stage.emit(problem_of(data, options), circuit, modules, *opened, flat=version)
     review_emission(emission, opened[0], device)
     return Emission(emission)

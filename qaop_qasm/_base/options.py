@@ -14,6 +14,7 @@ from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.progress import notes
 
 Chain = Literal["static", "dynamic", "fused"]
+_WORDS_FOR_FALSE = ("no", "n", "false", "f", "off", "none", "never", "0")
 
 
 class _Best(int):
@@ -74,12 +75,20 @@ class OptionGroup:
                 object.__setattr__(self, entry.name, words[value])
             elif any(value is meaning for meaning in words.values()):
                 continue
+            elif entry.type is bool:
+                check_switch(entry.name, value)
             elif get_origin(entry.type) is Literal:
                 if value not in kinds:
                     raise QaopError(f"{flag} must be one of {', '.join(kinds)}, not {value!r}.")
             elif (int in kinds or float in kinds) and not (value is None and type(None) in kinds):
                 number = _checked_number(flag, value, int in kinds, entry.metadata)
                 object.__setattr__(self, entry.name, number)
+
+
+def check_switch(name: str, value: object) -> None:
+    """Python takes any word for true, so one that means false would do the opposite."""
+    if isinstance(value, str) and value.strip().lower() in _WORDS_FOR_FALSE:
+        raise QaopError(f"{name} must be True or False, not {value!r}.")
 
 
 def _checked_number(flag: str, value: object, whole: bool, bounds: Any) -> float:

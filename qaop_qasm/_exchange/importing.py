@@ -13,6 +13,7 @@ from typing import cast, get_args
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import sha256, write_atomically, write_document
+from qaop_qasm._base.options import check_switch
 from qaop_qasm._base.progress import notes, working
 from qaop_qasm._base.text import one_line
 from qaop_qasm._data.table import listed
@@ -66,6 +67,7 @@ def import_counts(
         circuits: The circuit of each result in turn, for results that do not name theirs.
         replace: Whether these counts take the place of all that were imported before.
     """
+    check_switch("replace", replace)
     if bit_order not in (None, *get_args(BitOrder)):
         raise QaopError(f"--bit-order must be bit0-right or bit0-left, not {bit_order!r}.")
     store, stated = _machine_store(folder), cast(BitOrder | None, bit_order)
