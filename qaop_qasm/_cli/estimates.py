@@ -52,7 +52,13 @@ def show_estimate(estimate: "Estimate") -> None:
     if has_modules:
         key = "Fidelities are predictions. A module's cost is that of running it alone."
     print(key)
-    print(f"To pay: {_estimate_total(estimate)}.")
+    summary, on_devices = (
+        f"To pay: {_estimate_total(estimate)}.",
+        cost_words(estimate.total_on_devices),
+    )
+    if len(rows) > 1 and on_devices != cost_words(estimate.total):
+        summary += f" With devices in place of models: {on_devices}."
+    print(summary)
     for warning in estimate.warnings:
         notes.warning("%s", warning)
 
@@ -79,6 +85,8 @@ def _figure(value: float | None) -> str:
 
 
 def _prospects(row: "TargetEstimate") -> Iterator[str]:
+    from qaop_qasm._run.planning.remedies import POOR_CHANCE
+
     if shared := _placements_text(row):
         yield f"{shared} The model has no crosstalk between them."
     if row.chance is not None and row.pessimistic_chance is not None:
@@ -89,12 +97,15 @@ def _prospects(row: "TargetEstimate") -> Iterator[str]:
     if widths := [f"±{margin:.2g} on the {name}" for name, margin in margins.items() if margin]:
         yield f"expect 95% intervals of {' and '.join(widths)}."
     if row.auto:
-        yield (
-            f"--shots auto would settle the finding with {row.auto.shots:,} shots, "
-            f"for {cost_words(row.auto.cost)}."
-        )
-    if row.checked_fidelity:
-        yield f"--checked-readout would raise the fidelity to {row.checked_fidelity:.3f}."
+        order = f"{row.auto.shots:,} shots in all, for {cost_words(row.auto.cost)}"
+        if row.auto.chance >= POOR_CHANCE:
+            yield f"--shots auto would settle the finding with {order}."
+        else:
+            yield f"--shots auto would take {order}, and is unlikely to demonstrate the iteration."
+    if checked := row.checked_fidelity:
+        needed = row.forecast.fidelity_to_pass or 0
+        short = f", which is still under the {needed:.3f} needed" if checked <= needed else ""
+        yield f"--checked-readout would raise the fidelity to {checked:.3f}{short}."
 
 
 def _placements_text(row: "TargetEstimate") -> str:

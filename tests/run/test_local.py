@@ -98,7 +98,7 @@ def test_an_emit_folder_is_run_as_it_stands(tmp_path, folder):
     assert "Edited since qaop emit" in done.stderr
     assert (folder / "targets/braket-fake_garnet/circuits/counts.qasm").read_text() == text
     assert "do not apply" in refused("run", emitted, "-k", 3, *target, "-o", folder)
-    assert "has no qft" in refused("run", emitted, "--module", "qft", *target, "-o", folder)
+    assert "No qft was emitted" in refused("run", emitted, "--module", "qft", *target, "-o", folder)
     assert "is a run folder" in refused("run", folder, *target, "-o", folder)
 
 

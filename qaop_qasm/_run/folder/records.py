@@ -132,6 +132,8 @@ class NoisyPrediction(Record):
         offers: Smaller values of ``--shots``.
         fidelity_by_errors: For hardware, the fidelity at multiples of the calibrated errors.
         failing_checks: Those of the finding's checks that would fail with unlimited shots.
+        fails_without_noise: Whether the program itself, and not the device, is why they would.
+        shorter_with: The changes of options that are left for shortening the circuit.
         step_margin, fidelity_margin: Half the widths of their 95% intervals.
     """
 
@@ -148,6 +150,8 @@ class NoisyPrediction(Record):
     offers: tuple[PricedShots, ...] = ()
     fidelity_by_errors: dict[int, float] = {}
     failing_checks: tuple[str, ...] = ()
+    fails_without_noise: bool = False
+    shorter_with: tuple[str, ...] = ()
     step_margin: float | None = None
     fidelity_margin: float | None = None
     module: ModulePrediction | None = None

@@ -21,6 +21,7 @@ from qaop_qasm._run.planning.cautions import cautions_on
 from qaop_qasm._run.planning.groups import checked_fidelity
 from qaop_qasm._run.planning.prepare import PreparedTarget, prepare_targets
 from qaop_qasm._run.planning.programs import ITERATION
+from qaop_qasm._run.planning.remedies import POOR_CHANCE, remedy, shorter_circuit
 from qaop_qasm._run.planning.request import Request
 from qaop_qasm._run.planning.rounds import round_count, round_request
 from qaop_qasm.protocol import Cost, Target
@@ -30,7 +31,6 @@ _MANY_QPU_SECONDS = 60
 _WORTH_CHECKING = 0.005
 # Past this many qubits, simulating the program again with its checks can take minutes.
 _WIDEST_TRIED = 10
-_POOR_CHANCE = 0.5
 
 
 class ModuleEstimate(Record):
@@ -127,6 +127,12 @@ class Estimate(Record):
 
     @computed_field  # type: ignore[prop-decorator]
     @property
+    def total_on_devices(self) -> Cost | None:
+        """The same with each model at the price of its device."""
+        return total_cost(row.cost for row in self.targets)
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
     def warnings(self) -> list[str]:
         """At most one of each kind for a target."""
         found: dict[tuple[str, str], str] = {}
@@ -144,7 +150,8 @@ class Estimate(Record):
             return caps.cover(total_cost(choice.cost for choice in choices) or Cost())
 
         autos, lead = [each.auto for each in predictions if each.auto and each.auto.cost], ""
-        if autos and len(autos) == len(predictions) and fit(autos):
+        are_promising = all(each.chance >= POOR_CHANCE for each in autos)
+        if autos and len(autos) == len(predictions) and are_promising and fit(autos):
             lead = "--shots auto fits the cap, and buys what the finding needs. "
         if not predictions or not all(each.offers for each in predictions):
             return lead
@@ -284,7 +291,8 @@ def _warnings_on_the_total(estimate: Estimate) -> Iterable[str]:
         if any(len(row.modules) > 1 for row in estimate.targets):
             fewer = ", and so does naming fewer modules"
         fewer = fewer if circuits > 1 else ""
-        has_auto = any(row.auto is not None for row in estimate.targets if row.billable)
+        autos = (row.auto for row in estimate.targets if row.billable and row.auto)
+        has_auto = any(each.chance >= POOR_CHANCE for each in autos)
         auto = "--shots auto buys only what the finding needs. " if has_auto else ""
         yield f"This is a large bill. {auto}A smaller --shots lowers it{fewer}."
     if total.most_dollars is not None:
@@ -322,7 +330,7 @@ def _warnings(row: TargetEstimate) -> Iterable[tuple[str, str]]:
                 "acceptance",
                 f"On {where} the predicted acceptance is {acceptance:.2g} against an ideal "
                 f"{ideal:.2g}, so most accepted shots would get through by an error and show "
-                "nothing. A smaller k, a larger --epsilon or --chain fused may help.",
+                f"nothing. {shorter_circuit(row.forecast)} may help.",
             )
     if baseline is None:
         return
@@ -332,41 +340,10 @@ def _warnings(row: TargetEstimate) -> Iterable[tuple[str, str]]:
         yield (
             "model",
             f"The fidelity on {where} cannot be predicted: the circuit is too large for its noise "
-            "model. A narrower one may fit (--chain fused, fewer features, a smaller -k).",
+            f"model. {shorter_circuit(row.forecast)} may fit.",
         )
-    elif row.chance is not None and row.chance < _POOR_CHANCE:
+    elif row.chance is not None and row.chance < POOR_CHANCE:
         chance = (
             f"On {where} the chance of demonstrating the iteration is {chance_text(row.chance)}."
         )
-        yield "chance", f"{chance} {_remedy(row.forecast, fidelity)}"
-
-
-def _remedy(predicted: NoisyPrediction, fidelity: float) -> str:
-    step, needed = predicted.step, predicted.fidelity_to_pass
-    if needed is None:
-        return (
-            "The iteration does not change the weights. That needs a -k of 2 or more and a "
-            "--lambda2 above 0."
-        )
-    if (predicted.endless_chance or 0) >= _POOR_CHANCE:
-        if predicted.auto:
-            return f"More shots would help: --shots auto takes {predicted.auto.shots:,} in all."
-        return "Only very many shots would settle it. Try --iterations best with --chain fused."
-    if fidelity > needed and "acceptance" in predicted.failing_checks:
-        cause = "the predicted acceptance is not within a factor of 2 of the ideal one"
-    elif fidelity > needed and "directions" in predicted.failing_checks:
-        cause = "the recovered columns would be far from the data's principal directions"
-    elif fidelity > needed and step is None:
-        cause = (
-            "this form's step needs a control circuit (a reference run of the same gates with "
-            "other angles), and this program has none"
-        )
-    elif step is not None and fidelity > needed:
-        cause = f"the predicted step, {step:.2f}, is too far from the ideal 1"
-    else:
-        cause = f"the predicted fidelity is {fidelity:.3f}, and must be clearly above {needed:.3f}"
-    return (
-        f"More shots cannot help: {cause}. A shorter circuit may (fewer features, a smaller -k, "
-        "a larger --epsilon, --standardize, --chain fused), as may --checked-readout or a better "
-        "device."
-    )
+        yield "chance", f"{chance} {remedy(row.forecast, fidelity, row.checked_fidelity)}"

@@ -20,6 +20,7 @@ from qaop_qasm._run.planning.model import ModelledExperiment
 from qaop_qasm._run.planning.placements import compile_placed, modelled_together, placement_records
 from qaop_qasm._run.planning.prediction import iteration_prediction, module_prediction
 from qaop_qasm._run.planning.programs import Programs
+from qaop_qasm._run.planning.remedies import shorter_with
 from qaop_qasm._run.planning.request import Request
 from qaop_qasm._run.planning.shots import cheapest, for_precision, within_budget
 from qaop_qasm._targets.compilation.compiled import CompiledProgram
@@ -258,6 +259,8 @@ def _iteration_prediction(
 ) -> NoisyPrediction:
     experiment, options = modelled.experiment, request.options
     if options.counts_only:
-        return iteration_prediction(modelled, (), None, is_auto=False)
-    whole = circuits_of(experiment, [*experiment.settings, *experiment.calibrations], shots)
-    return iteration_prediction(modelled, whole, shots, is_auto=options.shots == "auto")
+        predicted = iteration_prediction(modelled, (), None, is_auto=False)
+    else:
+        whole = circuits_of(experiment, [*experiment.settings, *experiment.calibrations], shots)
+        predicted = iteration_prediction(modelled, whole, shots, is_auto=options.shots == "auto")
+    return predicted.model_copy(update={"shorter_with": tuple(shorter_with(request.programs))})

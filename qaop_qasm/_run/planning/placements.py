@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.limits import MAX_PLACEMENTS, MAX_SHOTS_WITH_PLACEMENTS
 from qaop_qasm._base.progress import notes, tracked
+from qaop_qasm._base.unused_options import warn_of_unused
 from qaop_qasm._run.analysis.expected import ExpectedCounts
 from qaop_qasm._run.analysis.selection import SELECTION_SHARE, kept_count
 from qaop_qasm._run.data.counts import Probabilities
@@ -37,8 +38,8 @@ def compile_placed(
     compilers = [partial(request.programs.compiled_for, name, checked=checked) for name in names]
     if target.kind == "ideal simulator" and options.chooses_qubits:
         if all(each.kind == "ideal simulator" for each in request.targets):
-            flag = "--qubits" if options.qubits else "--placements"
-            notes.warning("%s has no effect on ideal simulators, whose qubits are alike.", flag)
+            circumstance = "on ideal simulators, whose qubits are alike"
+            warn_of_unused(options, ["placements", "qubits"], circumstance)
         return list(compile_side_by_side(compilers, target))
     first = _first_placement(request, compilers, target)
     if options.placements == 1:
@@ -87,9 +88,13 @@ def _first_placement(
     except QaopError as refusal:
         # If the whole device cannot run it either, the qubits are not at fault.
         needed = sum(each.resources.qubits for each in compile_side_by_side(compilers, target))
+        fault = (
+            f"--qubits names only {len(labels)}"
+            if len(labels) < needed
+            else "working couplers join too few of these --qubits"
+        )
         raise QaopError(
-            f"The {len(labels)} --qubits are too few, or not joined by working couplers. On "
-            f"{target.name} this run takes {needed} connected qubits."
+            f"The program needs {needed} connected qubits on {target.name}, and {fault}."
         ) from refusal
 
 

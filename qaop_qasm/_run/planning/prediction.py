@@ -20,6 +20,7 @@ from qaop_qasm.protocol import RemoteTarget
 
 # With no error at all, these span what real devices have been seen to do.
 _ERROR_MULTIPLES = (1, PESSIMISM, 8)
+_NEARLY_NOISELESS = 1e-3
 
 
 def iteration_prediction(
@@ -54,6 +55,7 @@ def iteration_prediction(
             "pessimistic_chance": pessimistic.chances(shots).demonstrated,
             "endless_chance": calibrated.chances(ENDLESS).demonstrated,
             "failing_checks": _failing_checks(calibrated),
+            "fails_without_noise": _fails_without_noise(modelled, calibrated),
             "step_margin": None if calibrated.step is None else calibrated.step_margin(shots),
             "fidelity_margin": calibrated.fidelity_margin(shots),
         }
@@ -99,6 +101,18 @@ def _faultless_share(compiled: CompiledProgram) -> float:
 def _failing_checks(expected: ExpectedCounts) -> tuple[str, ...]:
     criteria = expected.criteria(ENDLESS) if expected.has_finding else ()
     return tuple(dict.fromkeys(CHECK_OF[each.name] for each in criteria if each.fails))
+
+
+def _fails_without_noise(modelled: ModelledExperiment, calibrated: ExpectedCounts) -> bool:
+    """It takes another simulation, which is spared where the device's noise explains a failure."""
+    compiled, answer = modelled.experiment.compiled, modelled.experiment.answer
+    if answer is None or not _failing_checks(calibrated):
+        return False
+    needed, planned = fidelity_to_pass(answer), compiled.prediction
+    if compiled.target.kind == "ideal simulator" or (planned and planned.fidelity <= needed):
+        return True
+    noiseless = modelled.expected(_NEARLY_NOISELESS) if calibrated.fidelity > needed else None
+    return bool(noiseless and _failing_checks(noiseless))
 
 
 def _auto(modelled: ModelledExperiment, expected: ExpectedCounts) -> PricedShots:

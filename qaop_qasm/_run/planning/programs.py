@@ -211,6 +211,11 @@ def _emitted_for(emission: ProgramSet, name: str, target: Target, checked: bool)
     kept = emission.target_program(name)
     own = kept if target.name == emission.target_name else None
     if own and isinstance(target, Region) and not target.holds(own.circuit):
+        notes.warning(
+            "The text emitted for %s holds only on its own qubits. For the others that --qubits "
+            "or --placements chooses, the program is compiled again.",
+            target.name,
+        )
         return replace(emission, target_name=None).compiled_for(name, target, checked=checked)
     compiled = emission.compiled_for(name, target, checked=checked)
     if not (emission.stored and kept) or kept.text == compiled.text:
@@ -220,7 +225,13 @@ def _emitted_for(emission: ProgramSet, name: str, target: Target, checked: bool)
         notes.warning(
             "%s runs %s, without the edits to %s.", target.name, portable_file, target_file
         )
-    if target.kind != "ideal simulator":
+    if own and checked:
+        notes.warning(
+            "The text emitted for %s has no readout checks, so --checked-readout compiles the "
+            "portable text again. To tailor the program too, run it from the data.",
+            target.name,
+        )
+    elif target.kind != "ideal simulator":
         notes.warning(
             "The text emitted for %s is not used, as the target or its options differ: the "
             "portable text is compiled for %s. To tailor the program, emit it for that target.",

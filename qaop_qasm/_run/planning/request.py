@@ -117,10 +117,15 @@ def make_request(
         opened[target.name] = target
     if not opened:
         raise QaopError("Name a target with --target; qaop targets lists them.")
-    if options.planned_by and (programs.answer is None or options.counts_only):
+    if options.planned_by and programs.answer is None:
         raise QaopError(
-            f"{options.planned_by} chooses the shots that test whether the iteration worked, so it "
-            "needs the whole iteration, without --counts-only. Give a number of --shots."
+            f"{options.planned_by} works only for the whole iteration, run on its own. For other "
+            "programs, give a number of --shots."
+        )
+    if options.planned_by and options.counts_only:
+        raise QaopError(
+            f"{options.planned_by} chooses the shots for a finding, which --counts-only cannot "
+            "give. Leave out --counts-only, or give a number of --shots."
         )
     if options.feedback:
         _check_feedback(programs)

@@ -50,6 +50,39 @@ def test_too_few_shots_are_warned_of_with_the_remedy():
     assert "To pay: nothing" in done.stdout
 
 
+def test_a_hopeless_run_is_advised_only_what_could_help():
+    done = succeeded("estimate", *IRIS, "--target", "braket:fake_garnet", "--form", "table")
+    assert "More shots cannot help" in done.stderr
+    assert (
+        "(--form hardware, fewer features, a larger --epsilon) or a better device may."
+        in done.stderr
+    )
+    assert "would settle" not in done.stdout
+
+
+@pytest.mark.parametrize("target", ["aer", "braket:fake_garnet"])
+def test_a_program_that_fails_without_noise_is_not_blamed_on_the_device(target):
+    done = succeeded("estimate", "example:iris", "--standardize", "--shift", 1, "--target", target)
+    assert "The program fails even without noise" in done.stderr
+    assert "better device" not in done.stderr
+    assert "would settle" not in done.stdout
+
+
+def test_the_rounds_on_a_model_have_a_total_for_the_device():
+    rounds = ("--feedback", "--iterations", 2, "--shots", 100, "--counts-only")
+    done = succeeded("estimate", *IRIS, *rounds, "--target", "braket:fake_garnet")
+    assert done.stdout.count("free ($0.45 on the device)") == 2
+    assert "To pay: nothing. With devices in place of models: $0.89." in done.stdout
+
+
+def test_an_emitted_text_that_is_not_used_says_why(tmp_path):
+    target = ("--target", "braket:fake_garnet")
+    succeeded("emit", *IRIS, *target, "-o", tmp_path)
+    asked = ("estimate", tmp_path, *target, "--counts-only")
+    assert "holds only on its own qubits" in succeeded(*asked, "--qubits", "13-20").stderr
+    assert "has no readout checks" in succeeded(*asked, CHECKED).stderr
+
+
 def test_an_edited_program_is_not_promised_the_plans_fidelity(tmp_path):
     succeeded("emit", *IRIS, "-o", tmp_path)
     path = tmp_path / "iteration.qasm"

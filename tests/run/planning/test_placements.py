@@ -58,6 +58,7 @@ def test_placements_are_spaced_where_there_is_room_and_cost_what_one_does(progra
         ((), "braket:fake_forte", "an ion trap"),
         (("--no-verbatim",), GARNET, "does not let qaop choose its qubits"),
         ((), "aer", "no effect on ideal simulators"),
+        (("--qubits", "1-5"), "aer", "--placements and --qubits have no effect"),
     ],
 )
 def test_a_target_that_cannot_hold_several_says_so(program, arguments, target, warning):
@@ -118,8 +119,8 @@ def test_what_is_no_list_of_qubits_is_refused(given):
     ("arguments", "reason"),
     [
         (("--qubits", "1-4,99"), "no working qubit 99"),
-        (("--qubits", "1-3"), "takes 5 connected qubits"),
-        (("--qubits", "1,2,13,18,20"), "not joined by working couplers"),
+        (("--qubits", "1-3"), "--qubits names only 3"),
+        (("--qubits", "1,2,13,18,20"), "working couplers join too few"),
         (("--qubits", "1-5", "--no-verbatim"), "does not let qaop choose"),
         (("--placements", 2, "--feedback", "--iterations", 2), "follows one placement"),
         (("--placements", 2, "--shots", 100_001), "at most 100,000 --shots"),

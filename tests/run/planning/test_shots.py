@@ -167,7 +167,7 @@ def test_dear_fixed_shots_are_shown_the_auto_price_and_what_a_cap_buys(braket, f
     [
         (("-k", 1), "no finding to settle"),
         (("--counts-only",), "--counts-only"),
-        (("--module", "qft"), "needs the whole iteration"),
+        (("--module", "qft"), "works only for the whole iteration"),
     ],
 )
 def test_auto_needs_a_finding(words, cause):
