@@ -30,7 +30,9 @@ Targets = Annotated[
 Module = Annotated[
     list[str] | None,
     typer.Option(
-        "--module", help="A module's name, or all; may be repeated.  [default: iteration]"
+        "--module",
+        help="A module such as qft or adder (docs/modules.md lists them), or all; may be "
+        "repeated.  [default: iteration]",
     ),
 ]
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A folder from qaop run or export.")]

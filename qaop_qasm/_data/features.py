@@ -50,7 +50,7 @@ def choose_features(table: Table, options: DataOptions, label: Column | None) ->
     chosen = [entry for column in chosen for entry in entry_columns(table, column)]
     parsed_columns |= {c: parse_column(c, options.decimal) for c in chosen if c not in reasons}
     left_out = {column: why for column, why in reasons.items() if why and column is not label}
-    _note_left_out(table, left_out, parsed_columns)
+    _note_left_out(table, left_out, parsed_columns, labelled=label is not None)
     if len(chosen) < 2:
         truths = [column for column, why in left_out.items() if why == TRUE_OR_FALSE]
         raise _too_few(table, chosen, truths, options)
@@ -136,7 +136,11 @@ def _values(table: Table, parsed: ParsedColumn, decimal: str, shown: set[Mark]) 
 
 
 def _note_left_out(
-    table: Table, left_out: dict[Column, str], parsed_columns: dict[Column, ParsedColumn]
+    table: Table,
+    left_out: dict[Column, str],
+    parsed_columns: dict[Column, ParsedColumn],
+    *,
+    labelled: bool,
 ) -> None:
     groups = defaultdict(list)
     for column, reason in left_out.items():
@@ -155,6 +159,9 @@ def _note_left_out(
             notes.warning(f"{note} Name it in --columns to use each value as a feature.")
         elif guessed and not (parsed_columns[columns[0]].text.any() or reason == "empty"):
             notes.warning(f"{note} Name it in --columns to use it as a feature.")
+        elif reason == "text" and not labelled:
+            which = "it" if len(columns) == 1 else "one"
+            notes.info(f"{note} If {which} holds classes, name it with --label.")
         else:
             notes.info(note)
 

@@ -212,7 +212,7 @@ def test_the_account_names_all_that_was_passed_over(read, caplog):
     )
     assert caplog.messages == [
         'Skipped rows 1, 15 (not a sample): "Survey".',
-        'Left out "site": text.',
+        'Left out "site": text. If it holds classes, name it with --label.',
         'Left out "day": dates.',
         "Read data.csv (comma-separated, header in row 2): 12 rows, 4 features "
         "(mass, température, visits, ratio).",

@@ -75,3 +75,10 @@ def test_a_mistake_gives_one_line_and_status_2(words, message, tmp_path, monkeyp
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr.splitlines()[-1]
     assert np.array_equal(np.loadtxt("data.csv", delimiter=","), IRIS.data)
+
+
+def test_features_of_unequal_scales_are_told_to_standardise():
+    assert "try --standardize first" in qaop("fit", "example:wine").stdout
+    assert (
+        "--standardize" not in qaop("fit", "example:wine", "--standardize", "--lambda2", 5).stdout
+    )

@@ -8,6 +8,7 @@ import typer
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.options import CircuitOptions, DeviceOptions, ProblemOptions
 from qaop_qasm._cli.advice import advise
+from qaop_qasm._cli.runs import Module
 from qaop_qasm._cli.terminal import print_table
 from qaop_qasm._data.options import DataOptions
 
@@ -19,10 +20,7 @@ def command(
     problem: ProblemOptions,
     circuit: CircuitOptions,
     device: DeviceOptions,
-    module: Annotated[
-        list[str] | None,
-        typer.Option(help="A module's name, or all; may be repeated.  [default: iteration]"),
-    ] = None,
+    module: Module = None,
     target: Annotated[
         list[str] | None, typer.Option(help="Compile for this one target too; see qaop targets.")
     ] = None,
@@ -64,7 +62,7 @@ def command(
     if "iteration" in entries:
         advise(built, circuit)
     print_table(
-        ["file", "qubits", "Toffolis", "two-qubit gates", "depth"],
+        ["file", "qubits", "Toffolis", "other two-qubit gates", "depth"],
         [
             [output / text.file, text.qubits, text.toffolis, text.two_qubit_gates, text.depth]
             for entry in entries.values()

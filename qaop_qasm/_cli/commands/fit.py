@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _ROWS_SHOWN = 30
 _COMPONENTS_SHOWN = 8
+_UNEVEN_SCALES = 10
 
 
 def command(
@@ -132,6 +133,10 @@ def _further_advice(problem: "Problem") -> str | None:
     try:
         best = best_iterations(problem.sigma_squared, problem.options.lambda2)
     except QaopError as overshoot:
+        spreads = problem.samples.std(axis=0)
+        is_uneven = spreads.max() > _UNEVEN_SCALES * spreads[spreads > 0].min()
+        if is_uneven and not problem.options.standardize:
+            return f"{overshoot} The features' scales differ widely, so try --standardize first."
         return str(overshoot)
     if best > problem.options.iterations:
         return f"It is lower still at iteration {best}, where --iterations best stops."
