@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from html import escape
+from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
 from qaop_qasm._api.keywords import FilePath
-from qaop_qasm._base.errors import suggestion
+from qaop_qasm._base.errors import QaopError, suggestion
+from qaop_qasm._base.options import check_switch
 from qaop_qasm._compare import comparison as stage
 from qaop_qasm._compare import summary, tables
 from qaop_qasm._compare.build import compare_runs
@@ -97,7 +99,7 @@ class Comparison:
             table = ModuleTable(record)
             return [table.title], table.text(), " ".join(table.key()), table.remarks()
         lead = [tables.title(record), f"{headline(record)}."]
-        lead += filter(None, [caveat(record)])
+        lead += filter(None, [caveat(record), summary.checked_readout(summary.asked(record))])
         key = summary.baseline(summary.asked(record))
         return lead, summary.table(record), key, self._conclusions()
 
@@ -125,6 +127,13 @@ def compare(*runs: FilePath, module: str | None = None, pool: bool = False) -> C
         >>> result.finding.outcome, round(result.state_fidelity.value, 1)
         ('demonstrated', 1.0)
     """
+    check_switch("pool", pool)
+    for run in runs:
+        if not isinstance(run, str | PathLike):
+            raise QaopError(
+                f"compare takes each folder as an argument of its own, not a {type(run).__name__}. "
+                'Write compare("a", "b"), or compare(*folders).'
+            )
     if folder := sweep_among(runs, module):
         from qaop_qasm._api.campaigns import SweepComparison
 

@@ -27,7 +27,9 @@ def add_budget(draft: ResultDraft, state: IterationState, run: StoredRun) -> Non
     algorithm = max(0.0, 1 - result.prediction.fidelity - approximation)
     earlier = max(0.0, 1 - float(run.problem.beta @ state.problem.beta) ** 2) if run.feedback else 0
     noiseless = 1 - algorithm - approximation - earlier
-    if _departs_from_plan(run):
+    unplanned = _unplanned_fidelity(run)
+    draft.add(noiseless_fidelity=noiseless if unplanned is None else unplanned)
+    if unplanned is not None:
         draft.note(
             "Without noise the program does not reach its planned fidelity, so it was probably "
             "edited. The error budget counts that loss as unexplained."
@@ -69,12 +71,12 @@ def _modelled(state: IterationState, results: Sequence[TargetResult]) -> Fidelit
     return None
 
 
-def _departs_from_plan(run: StoredRun) -> bool:
-    """Whether an exact noiseless simulation contradicts the prediction that came with the text."""
+def _unplanned_fidelity(run: StoredRun) -> float | None:
+    """That of an exact noiseless simulation, if it contradicts the text's own prediction."""
     for result in run.results:
         if result.kind == "ideal simulator" and result.prediction and run.answer:
             exact = IterationState(result, run.answer).exact_fidelity()
             if exact:
                 gap = abs(exact.estimate.value - result.prediction.fidelity)
-                return gap > 3 * exact.margin + _AGREEMENT
-    return False
+                return exact.estimate.value if gap > 3 * exact.margin + _AGREEMENT else None
+    return None

@@ -98,6 +98,8 @@ def compare_loaded(
                 draft = assess_iteration(entry.rounds, task)
             else:
                 draft = assess_module(run, result, with_ideal.get(run.program, run))
+            if result.bit_order_conflict:  # It may explain all the rest, so it comes first.
+                draft.notes.insert(0, result.bit_order_conflict)
             add_placements(draft, result)
             own = (e for e in placed[run.folder, run.program] if _identity(e) == _identity(result))
             draft.add(calibration=used_calibration(own))

@@ -256,6 +256,7 @@ class Result(Record):
         shots_per_circuit: Of the plain program. Under ``--shots auto`` the other bases have fewer.
         rejected_by_checks: The share of shots that checked readout rejected. ``acceptance`` is
             among the rest.
+        noiseless_fidelity: What the program reaches with no noise and unlimited shots.
         error_multiple: For hardware, how many times its calibrated errors would explain the
             state fidelity.
         normalized_fidelity: The Hellinger fidelity, on a scale from uniform noise (0) to ideal (1).
@@ -300,6 +301,7 @@ class Result(Record):
     ideal_acceptance: float | None = None
     mitigated: Mitigated | None = None
     error_budget: Budget | None = None
+    noiseless_fidelity: float | None = Field(default=None, exclude=True, repr=False)
     error_multiple: Interval | None = None
     beta: tuple[Interval, ...] | None = None
     classical_beta: tuple[float, ...] | None = None

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import get_args
 
+from qaop_qasm._base.unused_options import joined
 from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._compare.checks import (
     JudgedCheck,
@@ -14,7 +15,7 @@ from qaop_qasm._compare.checks import (
     step_check,
     unmeasured,
 )
-from qaop_qasm._compare.comparison import Finding, FindingOutcome
+from qaop_qasm._compare.comparison import Finding, FindingCheck, FindingOutcome
 from qaop_qasm._compare.state import IterationState
 from qaop_qasm._run.analysis.criteria import CheckName
 from qaop_qasm._run.analysis.step import MeasuredStep, measure_step
@@ -88,7 +89,7 @@ class Evidence:
         else:
             step = unmeasured("step", self._step)
         judged = [step, acceptance_check(state), directions_check(state), coherence_check(state)]
-        outcome, sentences = _conclusion(judged)
+        outcome, sentences = _conclusion(judged, state.result.bit_order_conflict)
         origin = origin_words(state.result.kind)
         lead = f"{outcome.capitalize()}{'' if outcome == 'unmeasured' else origin}."
         return Finding(
@@ -107,8 +108,12 @@ class Evidence:
             return reason
 
 
-def _conclusion(judged: Sequence[JudgedCheck]) -> tuple[FindingOutcome, list[str]]:
+def _conclusion(
+    judged: Sequence[JudgedCheck], bit_order_conflict: str | None
+) -> tuple[FindingOutcome, list[str]]:
     if failed := [each.check for each in judged if each.check.outcome == "failed"]:
+        if bit_order_conflict:  # The checks would blame the device for bits that were misordered.
+            return "not demonstrated", [failure_sentence(failed), bit_order_conflict]
         return "not demonstrated", [f"The {each.name} check failed. {each.text}" for each in failed]
     needed = [each for each in judged if each.check.name in _MUST_PASS]
     sentences = [each.check.text for each in needed]
@@ -117,6 +122,11 @@ def _conclusion(judged: Sequence[JudgedCheck]) -> tuple[FindingOutcome, list[str
     if all(each.check.outcome == "passed" for each in needed):
         return "demonstrated", sentences
     return "undecided", [*sentences, _advice(judged)]
+
+
+def failure_sentence(failed: Sequence[FindingCheck]) -> str:
+    names = joined((check.name for check in failed), "and")
+    return f"The {names} {'check' if len(failed) == 1 else 'checks'} failed."
 
 
 def _advice(judged: Sequence[JudgedCheck]) -> str:

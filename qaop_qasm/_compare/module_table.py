@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from qaop_qasm._compare.comparison import ComparisonRecord, Result
+from qaop_qasm._compare.summary import checked_readout, share_text
 from qaop_qasm._compare.tables import TextTable, conclusion
 from qaop_qasm._run.analysis.interval import Interval
 
@@ -76,7 +77,7 @@ class ModuleTable:
 
     def key(self) -> Iterator[str]:
         """What the table's entries and columns are."""
-        yield "Each entry is a raw value ± the larger side of its 95% interval."
+        yield "Each entry is a raw value with its 95% interval, in brackets where ± would pass 1."
         if self.has_state_fidelity:
             yield "Doing nothing is the fidelity of the module's unchanged input."
         else:
@@ -94,9 +95,8 @@ class ModuleTable:
     def selections(self) -> Iterator[str]:
         """How the shots and qubits behind the figures were chosen, which raises those figures."""
         results = self.comparison.results
-        if shares := [each.rejected_by_checks.value for each in results if each.rejected_by_checks]:
-            span = " to ".join(dict.fromkeys(f"{end:.0%}" for end in (min(shares), max(shares))))
-            yield f"Checked readout rejected {span} of the shots, and the figures are for the rest."
+        if checked := [result for result in results if result.rejected_by_checks]:
+            yield checked_readout(checked)
         if any(result.across_placements for result in results):
             yield (
                 "Each figure is for the module's best placements (sets of qubits on the chip), "
@@ -139,10 +139,7 @@ class ModuleTable:
 
 
 def plus_minus(estimate: Interval | None) -> str:
-    if estimate is None:
-        return "-"
-    margin = max(estimate.value - estimate.low, estimate.high - estimate.value)
-    return f"{estimate.value:z.3f} ± {margin:.3f}"
+    return share_text(estimate) if estimate else "-"
 
 
 def _do_nothing_hellinger(result: Result) -> float | None:

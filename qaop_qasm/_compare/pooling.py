@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import fields
 from typing import NamedTuple, get_args
 
 from qaop_qasm._base.errors import QaopError
+from qaop_qasm._base.options import flag_of
 from qaop_qasm._circuits.forms.answer import Answer
 from qaop_qasm._compare.comparison import (
     CheckOutcome,
@@ -20,6 +22,7 @@ from qaop_qasm._run.analysis.interval import Interval, bounded
 from qaop_qasm._run.analysis.random_effects import are_consistent, random_effects
 from qaop_qasm._run.analysis.step import HALF
 from qaop_qasm._run.analysis.witness import fidelity_to_pass
+from qaop_qasm._run.design.setting import ControlSetting
 from qaop_qasm._run.folder.results import StoredRun, TargetResult
 
 # Student's quantile is 12.7 for two runs, 4.3 for three, and 2.8 for five.
@@ -117,24 +120,37 @@ def _has_failed(result: Result) -> bool:
 
 def _check_same_circuit(replicates: Sequence[Replicate]) -> None:
     """Runs of one instance may stand side by side, and still not measure the same thing."""
-
-    def design(each: Replicate) -> dict[str, object]:
-        options = each.run.options
-        return {
-            "--form": options.form if options and each.run.answer else None,
-            "--feedback": each.run.feedback is not None,
-            "rounds so far": each.result.iteration,
-            "circuit options": None if each.run.answer else options,
-            "data": None if each.run.answer or not each.run.problem else each.run.problem.name,
-        }
-
     for each in replicates[1:]:
-        first = design(replicates[0])
-        if different := [name for name, value in design(each).items() if value != first[name]]:
+        first, own = _conditions(replicates[0]), _conditions(each)
+        if different := [name for name in first | own if first.get(name) != own.get(name)]:
             raise QaopError(
                 f"{replicates[0].folder} and {each.folder} differ in their {different[0]}, so "
                 "they are not repeats of one experiment. Leave out one of them, or --pool."
             )
+
+
+def _conditions(replicate: Replicate) -> dict[str, object]:
+    """All that the user chose and that changes the expected figures. Shots and seed do not."""
+    run, result, command = replicate.run, replicate.result, replicate.run.command
+    conditions: dict[str, object] = {
+        "--feedback": run.feedback is not None,
+        "rounds so far": result.iteration,
+        "data": None if run.answer or not run.problem else run.problem.name,
+    }
+    if options := run.options:
+        conditions |= {flag_of(entry): getattr(options, entry.name) for entry in fields(options)}
+    if command and run.answer and replicate.counts.prediction is None:
+        conditions["edits to the text"] = command.text
+    if command and result.kind != "ideal simulator":
+        conditions |= {
+            "--checked-readout": command.checked_readout,
+            "--placements": command.placements,
+            "--qubits": command.qubits,
+            "--counts-only": command.counts_only,
+            "device options": command.target_options,
+            "use of a control circuit": bool(replicate.counts.counts.of_kind(ControlSetting)),
+        }
+    return conditions
 
 
 def _cautions(results: Sequence[Result], steps: int, fidelities: int) -> Iterator[str]:
@@ -143,8 +159,6 @@ def _cautions(results: Sequence[Result], steps: int, fidelities: int) -> Iterato
     for name, count in (("step", steps), ("state fidelity", fidelities)):
         if 0 < count < len(results):
             yield f"Only {count} of the {len(results)} runs measured the {name}."
-    if len({each.circuit.options for each in results}) > 1:
-        yield "The runs differ in their circuit options, which may be why their figures do."
 
 
 def _finding(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from qaop_qasm._circuits.forms.registry import form_named
 from qaop_qasm._compare.comparison import ComparisonRecord, Instance, Result
-from qaop_qasm._compare.tables import TextTable, overview
+from qaop_qasm._compare.tables import TextTable, overview, starts_without_pca
 from qaop_qasm._run.analysis.interval import Interval
 
 _WEIGHTS_SHOWN = 4
@@ -29,10 +29,10 @@ def table(comparison: ComparisonRecord) -> TextTable:
         "Kind": lambda r: r.kind if is_mixed else "",
         "Finding": lambda r: r.finding.outcome if r.finding else "",
         "Share of predicted change": lambda r: _plus_minus(r.step, 2),
-        "Fidelity": lambda r: _plus_minus(r.state_fidelity, 3),
+        "Fidelity": lambda r: share_text(r.state_fidelity) if r.state_fidelity else "",
         "Hellinger fidelity": lambda r: "" if r.state_fidelity else _ends(r.hellinger_fidelity),
         "Its noise model": lambda r: _number(modelled_fidelity(r)),
-        "Ideal simulator": lambda r: _number(noiseless_fidelity(comparison, r)),
+        "Ideal simulator": lambda r: _number(r.noiseless_fidelity),
     }
     cells = {name: [cell(result) for result in results] for name, cell in columns.items()}
     shown = {name: [text or "-" for text in texts] for name, texts in cells.items() if any(texts)}
@@ -44,18 +44,8 @@ def modelled_fidelity(result: Result) -> float | None:
     budget = result.error_budget
     if budget is None or budget.noise_model is None or result.kind == "ideal simulator":
         return None
-    return _planned_fidelity(result) - budget.noise_model.value
-
-
-def noiseless_fidelity(comparison: ComparisonRecord, result: Result) -> float | None:
-    """What the program reaches without noise: as planned, unless its ideal twin disagrees."""
-    if result.error_budget and result.error_budget.noise_model:
-        return _planned_fidelity(result)
-    for each in comparison.results:
-        is_same_run = each.provenance.folder == result.provenance.folder
-        if is_same_run and each.kind == "ideal simulator" and each.state_fidelity:
-            return each.state_fidelity.value if result.error_budget else None
-    return None
+    planned = 1 - budget.algorithm - budget.approximation - budget.earlier_rounds
+    return planned - budget.noise_model.value
 
 
 def weights(result: Result, instance: Instance) -> dict[str, str]:
@@ -67,6 +57,33 @@ def weights(result: Result, instance: Instance) -> dict[str, str]:
         "measured": _squares([each.value for each in result.beta]),
         "predicted": _squares(result.classical_beta),
     }
+
+
+def share_against_weights(comparison: ComparisonRecord, results: Sequence[Result]) -> str:
+    """Why the share of the predicted change cannot be worked out from the weights beside it."""
+    if not (both := [result for result in results if result.step and result.beta]):
+        return ""
+    if any(len(result.steps) > 1 for result in both):
+        return "The share is that of one round, whereas these weights span all the rounds."
+    corrections = []
+    if not all(starts_without_pca(comparison, result) for result in both):
+        corrections.append("for errors in the start")
+    if any(result.control_step for result in both):
+        corrections.append("by a control circuit")
+    return (
+        f"The share is corrected {' and '.join(corrections)}, so it need not match these weights."
+    )
+
+
+def checked_readout(results: Sequence[Result]) -> str:
+    """A sentence if checks rejected shots, which raises the figures."""
+    shares = {r.name: r.rejected_by_checks.value for r in results if r.rejected_by_checks}
+    if not shares:
+        return ""
+    ends = min(shares.values()), max(shares.values())
+    span = " to ".join(dict.fromkeys(f"{end:.0%}" if end >= 0.01 else f"{end:.2%}" for end in ends))
+    where = "" if len(shares) == len(results) else f" on {', '.join(shares)}"
+    return f"Checked readout rejected {span} of the shots{where}, and the figures are for the rest."
 
 
 def baseline(results: Sequence[Result]) -> str:
@@ -94,7 +111,7 @@ def deciding_round(result: Result) -> str:
     if not (result.finding and (number := result.finding.round)):
         return ""
     if result.finding.outcome == "demonstrated":
-        return f"All {number} rounds are demonstrated, so round {number}, shown here, decided it."
+        return f"All {number} rounds are demonstrated. The figures are of the last."
     shown = "it" if number == result.iteration else f"round {result.iteration}"
     return f"Round {number} was the weakest and decided the finding. The figures are of {shown}."
 
@@ -112,14 +129,15 @@ def fused_chain(comparison: ComparisonRecord) -> str:
     return ""
 
 
-def _planned_fidelity(result: Result) -> float:
-    assert result.error_budget, "the plan's losses are part of the error budget"
-    budget = result.error_budget
-    return 1 - budget.algorithm - budget.approximation - budget.earlier_rounds
+def share_text(estimate: Interval) -> str:
+    """With ±, or with both ends where ± would reach past 1."""
+    margin = max(estimate.high - estimate.value, estimate.value - estimate.low)
+    reach = round(estimate.value, 3) + max(round(margin, 3), 0.001)
+    return _ends(estimate) if round(reach, 3) > 1 else _plus_minus(estimate, 3)
 
 
 def _plus_minus(estimate: Interval | None, digits: int) -> str:
-    """With the longer side of its interval, since the other may have been cut at 1."""
+    """With the longer side of its interval."""
     if estimate is None:
         return ""
     margin = max(estimate.high - estimate.value, estimate.value - estimate.low)
@@ -127,7 +145,7 @@ def _plus_minus(estimate: Interval | None, digits: int) -> str:
 
 
 def _ends(estimate: Interval | None) -> str:
-    return "" if estimate is None else f"{estimate:.3f}"
+    return "" if estimate is None else f"{estimate:z.3f}"
 
 
 def _number(fidelity: float | None) -> str:

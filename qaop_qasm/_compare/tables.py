@@ -18,10 +18,11 @@ from qaop_qasm._run.analysis.interval import Interval
 _COMPONENTS_SHOWN = 8
 _STEP = ".2f"
 _OFFSET = "ideal 0; from the control circuit, a reference run"
+_ANGLE = "between the spans of the two A; the directions check has an angle of its own"
 _ANSWERS = {
     "better": "yes",
     "worse": "no, worse",
-    "undecided": "no, undecided",
+    "undecided": "undecided",
     "unmeasured": "not measured",
 }
 _BEATEN = {
@@ -198,7 +199,7 @@ def _answer(result: Result) -> Iterator[Row]:
             f"{recovery.unsure_signs} unsure"
         )
         yield "Recovered A: error", _text(recovery.error), "the classical A has norm 1"
-        yield "  largest angle (°)", _text(recovery.principal_angles[0], ".2f"), ""
+        yield "  largest angle (°)", _text(recovery.principal_angles[0], ".2f"), _ANGLE
         yield "  signs", signs, ""
         classical_objective = f"classical {result.classical_objective:#.5g}"
         yield "  objective", _text(recovery.objective, "#.5g"), classical_objective

@@ -34,7 +34,7 @@ def against_do_nothing(
         text = f"Does not beat doing nothing, and is significantly worse: {figures}."
     else:
         needed, advice = _advice(fidelity, baseline, shots)
-        text = f"Does not beat doing nothing significantly: {figures}. {advice}"
+        text = f"{_undecided(estimate, baseline, 'doing nothing')}: {figures}. {advice}"
     return Verdict(outcome=outcome, baseline="do-nothing", text=text, shots_to_decide=needed)
 
 
@@ -58,7 +58,7 @@ def against_uniform_noise(
     lead = {
         "better": "Beats uniform noise",
         "worse": "Does not beat uniform noise, and is significantly worse",
-        "undecided": "Does not beat uniform noise significantly",
+        "undecided": _undecided(fidelity, uniform, "uniform noise"),
     }[outcome]
     text = f"{lead}: {_figures(name, fidelity, uniform)}."
     return Verdict(outcome=outcome, baseline="uniform noise", text=text)
@@ -68,6 +68,12 @@ def _outcome(estimate: Interval, baseline: float) -> Outcome:
     if estimate.low > baseline + _EQUAL:
         return "better"
     return "worse" if estimate.high < baseline - _EQUAL else "undecided"
+
+
+def _undecided(estimate: Interval, baseline: float, name: str) -> str:
+    if estimate.value < baseline - _EQUAL:
+        return f"Does not beat {name}, and is below it, though within the error"
+    return f"Does not beat {name} by more than the error"
 
 
 def _figures(name: str, estimate: Interval, baseline: float) -> str:

@@ -21,6 +21,9 @@ def headline(comparison: ComparisonRecord) -> str:
     kind = "finding" if comparison.instance else "verdict"
     silent, undecided = outcomes["unmeasured"], outcomes["undecided"]
     if silent == len(judged):
+        options = comparison.instance.options if comparison.instance else None
+        if options and (options.k == 1 or not options.lambda2):
+            return f"With {'k = 1' if options.k == 1 else 'λ2 = 0'} there is no step to test"
         return f"There is no {kind} on the {noun}"
 
     if comparison.instance:

@@ -16,6 +16,8 @@ from qaop_qasm._report.tracks import label_of
 
 _TARGETS_A_CHART = len(chart.MARKERS)
 _COMPONENTS_SHOWN = len(chart.PALETTE)
+_TOP = 1.05
+_LABEL_HEIGHT = 0.08
 
 
 def iteration_charts(instance: Instance, results: Sequence[Result]) -> Iterator[chart.Chart]:
@@ -50,15 +52,26 @@ def iteration_charts(instance: Instance, results: Sequence[Result]) -> Iterator[
 def _draw_beta(instance: Instance, results: Sequence[Result], figure: Figure) -> None:
     axes = _axes(figure, instance, results, "β")
     courses = zip(*instance.betas, strict=True)
+    heights = _spread(instance.betas[-1][:_COMPONENTS_SHOWN])
     for j, (colour, course) in enumerate(zip(chart.PALETTE, courses, strict=False)):
         axes.plot(course, color=colour, linewidth=1.2)
         axes.hlines(course[-1], len(course) - 1, axes.get_xlim()[1], colour, ":", linewidth=0.8)
         place = {"transform": axes.get_yaxis_transform(), "va": "center", "color": colour}
-        axes.text(1.01, course[-1], f"β{j + 1}", place, weight="bold")
+        axes.text(1.01, heights[j], f"β{j + 1}", place, weight="bold")
         for result, places, marker in _series(instance, results):
             betas = [step.beta[j] for step in result.steps]
             chart.intervals(axes, places, betas, colour, marker=marker, ms=4)
-    axes.set_ylim(0, 1.05)
+    axes.set_ylim(0, _TOP)
+
+
+def _spread(values: Sequence[float]) -> list[float]:
+    """The values, raised where their labels would overlap, and then lowered to fit the axes."""
+    heights, floor = list(values), 0.0
+    for j in np.argsort(values):
+        heights[j] = max(values[j], floor)
+        floor = heights[j] + _LABEL_HEIGHT
+    excess = max(0.0, max(heights) - _TOP)
+    return [height - excess for height in heights]
 
 
 def _draw_objective(instance: Instance, results: Sequence[Result], figure: Figure) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from qaop_qasm._compare import replicate_tables, tables
+from qaop_qasm._compare import replicate_tables, summary, tables
 from qaop_qasm._compare.comparison import ComparisonRecord, Result
 from qaop_qasm._compare.module_table import ModuleTable
 from qaop_qasm._report import wording
@@ -20,11 +20,13 @@ def captioned_tables(comparison: ComparisonRecord) -> Iterator[CaptionedTable]:
 
         modules = ModuleTable(comparison)
         origin = origin_of(results)
-        yield CaptionedTable(f"{modules.title}. {' '.join(modules.key())} {origin}", modules.text())
+        yield CaptionedTable(f"{modules.title}. {' '.join(modules.key())}", modules.text())
         yield CaptionedTable(f"The compiled circuits. {origin}", circuit_sizes(modules))
     else:
         title = tables.title(comparison)
-        caption = f"{title}. {INTERVALS}"
+        caption = (
+            f"{title}. {INTERVALS} {summary.checked_readout(summary.asked(comparison))}".strip()
+        )
         yield CaptionedTable(caption, tables.overview(comparison))
         for result in results:
             yield from _of_result(comparison, result)

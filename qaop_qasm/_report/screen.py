@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from qaop_qasm._base.text import one_line, table_lines
 from qaop_qasm._compare import replicate_tables, summary, tables
 from qaop_qasm._compare.comparison import ComparisonRecord, Result
+from qaop_qasm._compare.finding import failure_sentence
 from qaop_qasm._compare.module_table import ModuleTable
 from qaop_qasm._report.headline import caveat, headline
 
@@ -13,7 +14,7 @@ MOST_LINES = 15
 """Of the first screen, for one target."""
 
 _WIDTH = 110
-_MORE = "± spans a 95% interval. --details shows the finding's four checks and every other figure"
+_MORE = "Intervals are at 95%. --details shows the finding's four checks and every other figure"
 
 
 def screen(comparison: ComparisonRecord, *, details: bool = False) -> list[str]:
@@ -68,13 +69,15 @@ def _first_screen(comparison: ComparisonRecord) -> list[str]:
 
 
 def _sentences(comparison: ComparisonRecord) -> list[str]:
-    """The weights, the baseline and any warning on the objective."""
+    """The weights, any rejected shots, the baseline and any warning on the objective."""
     results, lines = summary.asked(comparison), []
     width = max(len(result.name) for result in results)
     for result in results:
         if comparison.instance and (weights := summary.weights(result, comparison.instance)):
             where = f" on {result.name:{width}}" if len(results) > 1 else ""
             lines.append("   ".join([f"Weights β²{where}", *map(" ".join, weights.items())]))
+    lines += _wrapped("", summary.share_against_weights(comparison, results))
+    lines += _wrapped("", summary.checked_readout(results))
     lines += _wrapped("", summary.baseline(results))
     return lines + _wrapped("Warning: ", caveat(comparison))
 
@@ -88,10 +91,8 @@ def _reasons(result: Result) -> Iterator[str]:
     _, _, reasons = own.text.partition(". ")
     yield reasons
     if failed := [check for check in finding.checks if check.outcome == "failed"]:
-        *others, last = (check.name for check in failed)
-        names = f"{', '.join(others)} and {last} checks" if others else f"{last} check"
-        yield f"The {names} failed. {failed[0].text}"
-        yield f"The {names} failed."
+        yield f"{failure_sentence(failed)} {failed[0].text}"
+        yield failure_sentence(failed)
     else:
         yield reasons.rpartition(". ")[2]
 

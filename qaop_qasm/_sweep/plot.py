@@ -166,7 +166,7 @@ def _draw_plot(
         label = f"{chart.shortened(target, 40)} ({own[0].kind}), 95% interval"
         key[label] = _draw_series(axes, places, own, name, number)
         for place, row in zip(places, own, strict=True):
-            if row.finding != "demonstrated":
+            if row.falls_short:
                 (cross,) = axes.plot(place, getattr(row, name).value, "x", **CROSS)
                 key["iteration not shown to have worked"] = cross
     axes.grid(axis="y")

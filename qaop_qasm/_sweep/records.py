@@ -6,6 +6,7 @@ from pydantic import JsonValue
 
 from qaop_qasm._base.files import FolderDocument, Record
 from qaop_qasm._base.options import CircuitOptions, ProblemOptions
+from qaop_qasm._circuits.forms.noiseless import NO_STEP
 from qaop_qasm._compare.comparison import FindingOutcome, Outcome
 from qaop_qasm._run.analysis.interval import Interval
 from qaop_qasm._run.folder.status import TargetState
@@ -104,6 +105,17 @@ class Row(Record):
     @property
     def coordinates(self) -> Coordinates:
         return Coordinates._make(getattr(self, axis) for axis in Coordinates._fields)
+
+    @property
+    def has_step(self) -> bool:
+        """Whether iterating changes the weights, which are equal at the start."""
+        if not (weights := [beta**2 for beta in self.classical_beta]):
+            return self.k > 1 and self.lambda2 > 0
+        return max(weights) - min(weights) > NO_STEP
+
+    @property
+    def falls_short(self) -> bool:
+        return self.has_step and self.finding != "demonstrated"
 
     @property
     def in_flight(self) -> bool:

@@ -102,7 +102,17 @@ def tally_of(sweep: Sweep) -> Iterator[str]:
     for simulated, noun in ((False, "hardware"), (True, "simulated")):
         if rows := [row for row in sweep.rows if row.simulated == simulated]:
             shown = sum(row.finding == "demonstrated" for row in rows)
-            yield f"The iteration is demonstrated at {shown:,} of {len(rows):,} {noun} points."
+            moving = sum(row.has_step for row in rows)
+            lead = f"The iteration is demonstrated at {shown:,} of"
+            if moving == len(rows):
+                yield f"{lead} {moving:,} {noun} points."
+            elif moving:
+                yield (
+                    f"{lead} the {moving:,} {noun} points that have a step to test. At the other "
+                    f"{len(rows) - moving:,} it leaves the weights as they are."
+                )
+            else:
+                yield f"No {noun} point has a step to test: the weights stay as they are."
 
 
 def objective_warning(points: Sequence[Assessed]) -> str:

@@ -29,3 +29,18 @@ def test_named_arguments_may_be_given_as_keywords_and_a_later_stages_options_may
     assert qaop_qasm.fit(data="example:iris", normalize=False, k=1).beta.shape == (1,)
     with pytest.raises(TypeError, match="'shots'"):
         qaop_qasm.emit("example:iris", shots=10)
+
+
+@pytest.mark.parametrize("switch", ["standardize", "normalize"])
+def test_a_word_for_false_is_not_taken_for_true(switch):
+    with pytest.raises(qaop_qasm.QaopError, match=f"{switch} must be True or False"):
+        qaop_qasm.fit("example:iris", **{switch: "no"})
+    by_word, plain = (qaop_qasm.fit("example:iris", **{switch: on}) for on in ("yes", True))
+    assert by_word.beta == pytest.approx(plain.beta)
+
+
+def test_a_list_of_folders_and_an_empty_list_of_modules_are_pointed_out(caplog):
+    with pytest.raises(qaop_qasm.QaopError, match=r"compare\(\*folders\)"):
+        qaop_qasm.compare(["a", "b"])
+    assert repr(qaop_qasm.emit("example:iris", module=[])) == "<Emission of no programs>"
+    assert "nothing is emitted" in caplog.text

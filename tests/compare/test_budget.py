@@ -1,5 +1,6 @@
 import pytest
 
+from qaop_qasm._compare import summary
 from qaop_qasm._qasm.program import Prediction
 from tests.support.devices import answer, compare_results, covers, device_holding
 from tests.support.problems import problem_with
@@ -33,3 +34,10 @@ def test_without_a_model_all_noise_is_unexplained():
     assert result.error_budget.noise_model is None
     assert covers(result.error_budget.rest, 0.17)
     assert any("No noise model" in note for note in result.notes)
+
+
+def test_the_ideal_simulators_column_is_exact_though_its_twin_is_sampled():
+    twin = result_with(0.9, 1, kind="ideal simulator", target="aer", twin_of="known")
+    comparison = compare_results(PROBLEM, result_with(0.8, 0, kind="imported"), twin)
+    header, (row,) = summary.table(comparison)
+    assert (header[-1], row[-1]) == ("Ideal simulator", "0.970")

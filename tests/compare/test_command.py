@@ -70,8 +70,9 @@ def test_the_first_screen_sets_the_target_beside_its_model_and_the_ideal(kingsto
     assert re.match(
         rf"Weights β² +start 0.500 0.500 +measured {measured} .* predicted 0.14", lines[6]
     )
-    assert lines[7] == "Doing nothing has fidelity 0.850, which this run beats."
-    assert lines[8].startswith("Warning: Classically, iterating raises the objective")
+    assert lines[7].endswith("so it need not match these weights.")
+    assert lines[8] == "Doing nothing has fidelity 0.850, which this run beats."
+    assert lines[9].startswith("Warning: Classically, iterating raises the objective")
 
 
 def test_the_details_have_the_checks_and_keep_raw_beside_mitigated(kingston):

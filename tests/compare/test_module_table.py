@@ -141,7 +141,7 @@ def test_two_runs_get_a_column_each_and_checked_readout_is_disclosed(tmp_path, m
     shown = succeeded("compare", "one", "two", "--html", "p.html", "--latex", "t.tex").stdout
     header, adder, _, psi0 = (re.split(r"  +", line) for line in shown.splitlines()[2:6])
     assert header[1:-1] == ["braket:fake_garnet in one", "braket:fake_garnet in two", "aer"]
-    assert (adder[1:3], psi0[1], "±" in psi0[2]) == (["left out", "-"], "-", True)
+    assert (adder[1:3], psi0[1], psi0[2][0].isdigit()) == (["left out", "-"], "-", True)
     for text in shown, (tmp_path / "p.html").read_text(), (tmp_path / "t.tex").read_text():
         assert "Checked readout rejected" in text
 

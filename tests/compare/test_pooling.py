@@ -13,6 +13,8 @@ from qaop_qasm._compare.build import compare_loaded
 from qaop_qasm._compare.comparison import Finding
 from qaop_qasm._compare.pooling import Replicate, pool_runs
 from qaop_qasm._run.analysis.interval import Interval
+from qaop_qasm._run.folder.records import Command
+from qaop_qasm.protocol import TargetOptions
 from tests.support.devices import covers
 from tests.support.faults import Faults
 from tests.support.placements import stored_run
@@ -101,6 +103,37 @@ def test_of_runs_that_are_not_independent_the_earliest_counts(shared, changes):
 def test_runs_of_different_forms_are_refused():
     with pytest.raises(qaop_qasm.QaopError, match="differ in their --form"):
         pooled(day(1), replace(day(2), options=CircuitOptions(form="table")))
+
+
+def commanded(run, **changes):
+    plain = {"program": "iteration", "problem": "", "circuit_options": run.options, "text": None}
+    plain |= {"targets": ("known",), "target_options": TargetOptions(), "shots": 3000}
+    return replace(
+        run, command=Command(**plain | {"counts_only": False, "feedback": False} | changes)
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "name"),
+    [
+        ({"checked_readout": True}, "--checked-readout"),
+        ({"placements": 3}, "--placements"),
+        ({"qubits": (1, 2, 3, 4, 5)}, "--qubits"),
+        ({"counts_only": True}, "--counts-only"),
+        ({"target_options": TargetOptions(twirling=True)}, "device options"),
+    ],
+)
+def test_runs_that_expect_other_figures_are_refused(changes, name):
+    first, second = (day(number, kind="hardware") for number in (1, 2))
+    with pytest.raises(qaop_qasm.QaopError, match=f"differ in their {name}"):
+        pooled(commanded(first), commanded(second, **changes))
+
+
+def test_other_shots_are_pooled_and_other_circuit_options_are_not():
+    first, second = (day(number, kind="hardware") for number in (1, 2))
+    assert pooled(commanded(first), commanded(second, shots="auto"))[0].runs == 2
+    with pytest.raises(qaop_qasm.QaopError, match="differ in their --approximate"):
+        pooled(first, replace(second, options=CircuitOptions(approximate=True)))
 
 
 def test_the_command_counts_a_copied_folder_once(tmp_path):

@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 from qaop_qasm._compare.tables import details, overview
+from qaop_qasm._compare.verdict import against_do_nothing
 from qaop_qasm._problem.problem import encoded_state
+from qaop_qasm._run.analysis.fidelity import Fidelity
+from qaop_qasm._run.analysis.interval import Interval
 from tests.support.devices import answer, compare_results, covers, device_holding
 from tests.support.problems import problem_with
 
@@ -144,3 +147,10 @@ def test_a_partly_finished_run_gives_what_it_can():
     uncalibrated = without(lambda setting: setting.kind == "calibration")
     assert (uncalibrated.verdict.outcome, uncalibrated.mitigated) == ("better", None)
     assert any("calibration counts are not in" in note for note in uncalibrated.notes)
+
+
+@pytest.mark.parametrize(("value", "side"), [(0.89, ", and is below it"), (0.91, " by more than")])
+def test_an_undecided_verdict_says_on_which_side_the_figure_lies(value, side):
+    verdict = against_do_nothing(Fidelity(Interval.around(value, 0.05), 0.05, 0), 0.9, 100)
+    assert verdict.outcome == "undecided"
+    assert verdict.text.startswith(f"Does not beat doing nothing{side}")

@@ -115,6 +115,17 @@ def test_a_wrong_import_can_be_replaced(bring, folder, expected):
     assert stored_counts(folder) == expected
 
 
+def test_compare_repeats_a_conflict_of_bit_orders_until_it_is_mended(bring, folder, counts):
+    known = {"bit-order": counts.pop("bit-order")}
+    bring(counts, "--bit-order", "bit0-left", name="first.json")
+    bring(known, name="second.json")
+    shown = " ".join(succeeded("compare", folder).stdout.split())
+    assert "first.json was read as bit0-left, but second.json shows bit0-right." in shown
+    assert "That suggests" not in shown
+    bring(counts | known, "--replace")
+    assert "was read as" not in succeeded("compare", folder).stdout
+
+
 def test_originals_are_kept_and_their_digests_can_be_read(bring, folder, counts, tmp_path):
     bring({name: counts.pop(name) for name in ("bit-order", "calibration-0")}, name="first.json")
     bring(counts)

@@ -8,6 +8,7 @@ import pytest
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._compare.build import compare_runs
 from qaop_qasm._report.figures import save_figures
+from qaop_qasm._report.iterations import _spread
 from tests.support.pages import Markup, charts_of, compared, drawn, segments
 from tests.support.problems import problem_with
 from tests.support.runs import IRIS, fail_writes, files_in, succeeded
@@ -144,3 +145,9 @@ def test_the_diagram_keeps_the_modules_in_their_order(iris):
         *("prepare", "estimate sigma", "rotate flag", "estimate sigma†", "top eigenvectors"),
         *"MMMMM",
     ]
+
+
+@pytest.mark.parametrize("betas", [(0.71, 0.70), (0.58, 0.57, 0.58), (0.01, 0.02, 0.99)])
+def test_the_labels_of_close_betas_keep_their_order_and_do_not_overlap(betas):
+    heights = np.array(_spread(betas))
+    assert np.diff(heights[np.argsort(betas)]).min() > 0.07

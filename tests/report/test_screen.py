@@ -8,7 +8,10 @@ import pytest
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._compare import summary
 from qaop_qasm._compare.comparison import Finding
+from qaop_qasm._report.page import page_html
+from qaop_qasm._report.referee import captioned_tables
 from qaop_qasm._report.screen import MOST_LINES, screen
+from qaop_qasm._run.analysis.interval import Interval
 from tests.support.devices import answer, compare_results, device_holding
 from tests.support.rehearsals import example
 
@@ -64,3 +67,25 @@ def test_a_fused_chain_is_called_one_precomputed_rotation(chain, iterations, is_
     result = result.model_copy(update={"circuit": circuit, "iteration": iterations})
     sentence = summary.fused_chain(comparison.model_copy(update={"results": (result,)}))
     assert ("precomputed" in sentence) == is_said
+
+
+def test_rejected_shots_and_the_shares_corrections_are_said_within_the_limit(undrawn):
+    comparison = compare_results(PROBLEM, replace(WRONG, ideal_acceptance=0.9).result(4000, 0))
+    assert "Checked readout" not in " ".join(screen(comparison))
+    (result,) = comparison.results
+    result = result.model_copy(update={"rejected_by_checks": Interval.around(0.12, 0.01)})
+    comparison = comparison.model_copy(update={"results": (result,)})
+    lines = screen(comparison)
+    assert len(lines) <= MOST_LINES
+    for text in (" ".join(lines), page_html(comparison)):
+        assert "Checked readout rejected 12% of the shots" in text
+        assert "so it need not match these weights" in text
+        assert "checks failed" in text or "check failed" in text
+    assert "rejected 12%" in next(captioned_tables(comparison)).caption
+
+
+@pytest.mark.parametrize(
+    ("ends", "text"), [((0.9, 0.8, 1), "0.900 ± 0.100"), ((0.9, 0.7, 1), "0.900 [0.700, 1.000]")]
+)
+def test_a_fidelitys_margin_never_reaches_past_one(ends, text):
+    assert summary.share_text(Interval(*ends)) == text

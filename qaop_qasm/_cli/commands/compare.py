@@ -85,6 +85,7 @@ def command(
     """
     from qaop_qasm._api.campaigns import SweepComparison
     from qaop_qasm._api.comparison import compare
+    from qaop_qasm._data.table import counted
 
     if figure_format and not figures:
         notes.warning("--figure-format has no effect without --figures DIR. No figure is saved.")
@@ -101,11 +102,12 @@ def command(
                 notes.info("Wrote %s.", path)
     if export:
         with _noting_refusal("--export", refusals):
-            notes.info("Wrote %d CSV files to %s.", len(report.save_projections(export)), export)
+            saved = report.save_projections(export)
+            notes.info("Wrote %s to %s.", counted(len(saved), "CSV file"), export)
     if figures:
         with _noting_refusal("--figures", refusals):
             saved = report.save_figures(figures, figure_format or "svg")
-            notes.info("Wrote %d figures to %s.", len(saved), figures)
+            notes.info("Wrote %s to %s.", counted(len(saved), "figure"), figures)
     if isinstance(report, SweepComparison):
         _show_campaign(report._campaign, as_json=as_json)
     elif as_json:
@@ -130,6 +132,7 @@ def _show_campaign(campaign: "Campaign", *, as_json: bool) -> None:
         if campaign.repeats:
             print("\nMeans over repeats:")
             print_table(*tables.pooled(campaign))
+            print(*tables.pooled_key(campaign), sep="\n")
         for line in tables.remarks(campaign):
             print(one_line(line))
     if warning := table.objective_warning(sweep.rows):

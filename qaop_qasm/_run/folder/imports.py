@@ -1,5 +1,6 @@
 """imports.json: the circuits that were exported for a machine, and the counts that came back."""
 
+from itertools import permutations
 from typing import Literal
 
 from pydantic import PositiveInt
@@ -72,3 +73,16 @@ class Imports(Document):
     qasm: Literal[2, 3] = 3
     exported: tuple[ExportedCircuit, ...] = ()
     files: tuple[ImportedFile, ...] = ()
+
+    @property
+    def bit_order_conflict(self) -> str | None:
+        """A sentence if a file with no evidence of its own was read against another's evidence."""
+        for shown, assumed in permutations(self.files, 2):
+            for notation, order in shown.found_orders.items():
+                used = assumed.bit_orders.get(notation, order)
+                if used != order and notation not in assumed.found_orders:
+                    return (
+                        f"{assumed.name} was read as {used}, but {shown.name} shows {order}. If "
+                        "both came from one tool, import them all again with --replace."
+                    )
+        return None

@@ -77,6 +77,7 @@ def _read_programs(folder: Path) -> Iterator[StoredRun]:
             results=tuple(own for name in record.targets for own in results_of(program, name)),
             feedback=_feedback(record.round, problem) if record.round and problem else None,
             left_out={own.name: own.left_out for own in listed},
+            command=record.command,
         )
 
 
@@ -109,6 +110,7 @@ def _read_target(store: TargetStore) -> list[tuple[str, TargetResult]]:
             estimated=total_cost(job.estimated for job in jobs if job.chargeable),
             billed=total_cost(job.billed for job in jobs),
             imported=_imported_files(store, experiment),
+            bit_order_conflict=store.imports().bit_order_conflict,
         )
 
     return [(experiment.program, result(experiment)) for experiment in record.experiments]

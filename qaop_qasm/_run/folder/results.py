@@ -15,7 +15,7 @@ from qaop_qasm._problem.problem import Problem
 from qaop_qasm._qasm.program import Prediction, Roles
 from qaop_qasm._qasm.resources import Resources
 from qaop_qasm._run.data.counts import ExperimentCounts, SettingCounts
-from qaop_qasm._run.folder.records import PlacementRecord
+from qaop_qasm._run.folder.records import Command, PlacementRecord
 from qaop_qasm.protocol import Cost, Device, JobState, Kind
 
 ResultState = JobState | Literal["waiting"]
@@ -33,6 +33,7 @@ class TargetResult:
         jobs, estimated, billed: Of the whole target, whose experiments share them.
         imported: By SHA-256, the names of the imported files that hold the program's counts. Not
             those of calibration alone, which independent runs can have in common by chance.
+        bit_order_conflict: A sentence if the imported files disagree on the order of the bits.
     """
 
     target: str
@@ -56,6 +57,7 @@ class TargetResult:
     replicate: int = 0
     imported: Mapping[str, str] = field(default_factory=dict)
     placement: PlacementRecord | None = None
+    bit_order_conflict: str | None = None
 
     @cached_property
     def counts(self) -> ExperimentCounts:
@@ -103,6 +105,7 @@ class StoredRun:
     feedback: Feedback | None = None
     ideal_shots: int | None = None
     left_out: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    command: Command | None = field(default=None, repr=False)
 
     @property
     def answer(self) -> Answer | None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import read_document
-from qaop_qasm._base.progress import advancing
+from qaop_qasm._base.progress import advancing, notes
 from qaop_qasm._base.version import VERSION
 from qaop_qasm._compare.comparison import Instance, Pooled, Result
 from qaop_qasm._compare.pooling import Replicate, pool_runs
@@ -115,7 +115,11 @@ def read_campaign(folder: Path, *, pool_all: bool = False) -> Campaign:
                 if result.iteration == at.iterations:
                     replicates.append(Replicate(result, runs[-1], runs[-1].results[0]))
             if replicates and (pool_all or len(group) > 1):
-                (pooled,) = pool_runs(replicates)
+                try:
+                    (pooled,) = pool_runs(replicates)
+                except QaopError as difference:  # The other points are still worth their report.
+                    notes.warning("Some repeats are not pooled. %s", difference)
+                    continue
                 name = f"{pooled.target} at {at.words(axis for axis in axes if axis != 'repeat')}"
                 repeats.append(Repeats(at, pooled.model_copy(update={"name": name})))
     rows += _refused(stored, rows)

@@ -134,7 +134,7 @@ def _draw_series(
             chart.intervals(axes, [place + 0.4 * layout.gap], [model], _MODEL["color"], **_MODEL)
         if name != "step" and row.do_nothing_fidelity is not None:
             axes.plot(place, row.do_nothing_fidelity, **_DO_NOTHING)
-        if row.finding != "demonstrated":
+        if row.falls_short:
             axes.plot(place, value, "x", **CROSS)
     return drawn
 
@@ -151,5 +151,5 @@ def _marks(rows: Sequence[Row]) -> Iterator[tuple[Artist, str]]:
             Line2D([], [], **STEP_LINES["half"][1]),
             "half the ideal step, which a run must exceed",
         )
-    if any(row.finding != "demonstrated" for row in rows):
+    if any(row.falls_short for row in rows):
         yield Line2D([], [], marker="x", ls="none", **CROSS), "iteration not shown to have worked"

@@ -63,7 +63,7 @@ def targets(campaign: Campaign) -> TextTable:
         "Kind",
         "Points",
         *map(str.capitalize, _FINDINGS),
-        "No finding",
+        "Unmeasured",
         "Dates",
         "Billed",
     )
@@ -118,6 +118,16 @@ def pooled(campaign: Campaign) -> TextTable:
     own = [e.pooled.model_copy(update={"name": e.pooled.target}) for e in campaign.repeats]
     axes = [axis for axis in _differing(campaign) if axis != "repeat"]
     return beside(place_columns(campaign.repeats, axes), replicate_tables.pooled(own))
+
+
+def pooled_key(campaign: Campaign) -> Iterator[str]:
+    yield replicate_tables.POOLED_KEY
+    findings = (each.pooled.finding for each in campaign.repeats)
+    if any(finding and finding.outcome == "undecided" for finding in findings):
+        yield (
+            "Few repeats say little about that spread, so a mean can be undecided although each "
+            "of its runs is demonstrated."
+        )
 
 
 def remarks(campaign: Campaign) -> Iterator[str]:
