@@ -144,6 +144,8 @@ def test_two_runs_get_a_column_each_and_checked_readout_is_disclosed(tmp_path, m
     assert (adder[1:3], psi0[1], psi0[2][0].isdigit()) == (["left out", "-"], "-", True)
     for text in shown, (tmp_path / "p.html").read_text(), (tmp_path / "t.tex").read_text():
         assert "Checked readout rejected" in text
+    assert (tmp_path / "t.tex").read_text().split("\\caption")[1].count("is simulated") == 1
+    assert "Wrote 1 figure to" in succeeded("compare", "two", "--figures", "charts").stderr
 
 
 def test_an_emit_folder_says_when_only_one_of_its_programs_is_taken(tmp_path):

@@ -110,3 +110,7 @@ def test_version_3_loads_in_qiskit(program, target, tmp_path):
     for _, text, _ in exported(tmp_path / "run"):
         assert qasm3.loads(text).num_clbits == 3
         assert ("$" in text) == bool(target)
+
+
+def test_the_readme_accounts_for_the_shots_that_the_status_leaves_out(pristine):
+    assert "includes 200 shots of `bit-order`" in (pristine / "export" / "README.md").read_text()

@@ -52,12 +52,13 @@ def test_a_refused_point_has_its_reason_and_loses_no_other(swept):
 
 
 def test_points_with_no_step_do_not_count_against_the_iteration(folder):
-    over = ("--over", "k=1,2", "--shots", 300, "--workers", 1, "--seed", 1)
+    over = ("--over", "k=1,2", "--repeats", 2, "--shots", 300, "--workers", 1, "--seed", 1)
     done = succeeded(
         "sweep", "example:iris", "--standardize", *over, "--target", "aer", "-o", folder
     )
-    assert "at 1 of the 1 simulated points that have a step to test. At the other 1" in done.stdout
+    assert "at 2 of the 2 simulated points that have a step to test. At the other 2" in done.stdout
     assert "not shown to have worked" not in (folder / "sweep.svg").read_text()
+    assert "a mean can be undecided although each" in succeeded("compare", folder).stdout
 
 
 def test_a_row_is_what_compare_and_fit_give_for_its_instance(swept):
