@@ -7,7 +7,7 @@ from functools import cached_property
 
 from qaop_qasm._compare.comparison import ComparisonRecord, Result
 from qaop_qasm._compare.summary import checked_readout, share_text
-from qaop_qasm._compare.tables import TextTable, conclusion
+from qaop_qasm._compare.tables import TextTable, conclusion, figure_or_dash
 from qaop_qasm._run.analysis.interval import Interval
 
 
@@ -67,11 +67,11 @@ class ModuleTable:
         for module in self.comparison.modules:
             size = [] if sized is None else [_two_qubit_gates(sized.get(module))]
             cells = self._cells(module, self.fidelity)
-            rows.append([module, *size, *cells, _number(self.do_nothing_fidelity(module))])
+            rows.append([module, *size, *cells, figure_or_dash(self.do_nothing_fidelity(module))])
             if any(result.success for result in self._results_of(module)):
                 cells = self._cells(module, lambda result: result.success)
                 baseline = self._highest(module, lambda result: result.do_nothing_success)
-                rows.append(["  success", *("" for _ in size), *cells, _number(baseline)])
+                rows.append(["  success", *("" for _ in size), *cells, figure_or_dash(baseline)])
         size = [] if sized is None else ["2q gates"]
         return TextTable(["Module", *size, *self.columns, "Doing nothing"], rows)
 
@@ -163,7 +163,3 @@ def _kind_of_column(column: tuple[str, Result]) -> str:
 
 def _two_qubit_gates(result: Result | None) -> str:
     return f"{result.circuit.resources.two_qubit_gates:,}" if result else "-"
-
-
-def _number(value: float | None) -> str:
-    return "-" if value is None else f"{value:.3f}"

@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from qaop_qasm._compare.comparison import ComparisonRecord, Pooled, Result
-from qaop_qasm._compare.tables import TextTable
-from qaop_qasm._run.analysis.interval import Interval
+from qaop_qasm._compare.tables import TextTable, figure_or_dash
 
 POOLED_KEY = (
     "Each figure is a mean over independent runs. Its interval covers their shots, and the spread "
@@ -31,10 +30,10 @@ def placements(result: Result) -> TextTable:
         "Placement": [str(number) for number in range(1, len(own) + 1)],
         "Qubits": [qubit_list(each.qubits) for each in own],
         "2q gates": [str(each.two_qubit_gates) for each in own],
-        "Step": [_shown(each.step, "z.2f") for each in own],
-        "State fidelity": [_shown(each.state_fidelity) for each in own],
-        "Hellinger fidelity": [_shown(each.hellinger_fidelity) for each in own],
-        "Predicted": [_shown(each.predicted_fidelity) for each in own],
+        "Step": [figure_or_dash(each.step, "z.2f") for each in own],
+        "State fidelity": [figure_or_dash(each.state_fidelity) for each in own],
+        "Hellinger fidelity": [figure_or_dash(each.hellinger_fidelity) for each in own],
+        "Predicted": [figure_or_dash(each.predicted_fidelity) for each in own],
         "Kept": ["yes" if each.kept else "" for each in own],
     }
     if any(each.hellinger_fidelity for each in own):
@@ -47,7 +46,7 @@ def across_placements(result: Result) -> str:
     if (across := result.across_placements) is None or across.consistent is None:
         return ""
     means = [
-        f"the mean {name} is {_shown(estimate, spec)}"
+        f"the mean {name} is {figure_or_dash(estimate, spec)}"
         for name, estimate, spec in (
             ("step", across.step, "z.2f"),
             ("state fidelity", across.state_fidelity, "z.3f"),
@@ -68,8 +67,8 @@ def pooled(own: Sequence[Pooled]) -> TextTable:
         "Kind": [each.kind for each in own],
         "Runs": [str(each.runs) for each in own],
         "Finding": [each.finding.outcome if each.finding else "-" for each in own],
-        "Step": [_shown(each.step, "z.2f") for each in own],
-        "State fidelity": [_shown(each.state_fidelity) for each in own],
+        "Step": [figure_or_dash(each.step, "z.2f") for each in own],
+        "State fidelity": [figure_or_dash(each.state_fidelity) for each in own],
         "Runs agree": [_YES_OR_NO[each.consistent] for each in own],
     }
     return _table(columns)
@@ -89,7 +88,3 @@ def _table(columns: dict[str, list[str]]) -> TextTable:
     """Without the columns that have no figure."""
     columns = {name: cells for name, cells in columns.items() if set(cells) != {"-"}}
     return TextTable(list(columns), list(zip(*columns.values(), strict=True)))
-
-
-def _shown(figure: Interval | float | None, spec: str = "z.3f") -> str:
-    return "-" if figure is None else format(figure, spec)

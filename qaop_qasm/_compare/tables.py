@@ -245,5 +245,9 @@ def _text(estimate: Interval | None, spec: str = ".4f") -> str:
     return format(estimate.value if low == high else estimate, "z" + spec)
 
 
+def figure_or_dash(figure: Interval | float | None, spec: str = "z.3f") -> str:
+    return "-" if figure is None else format(figure, spec)
+
+
 def _shown(estimate: Interval | None, spec: str = ".4f") -> str:
     return _text(estimate, spec) or "-"

@@ -7,6 +7,7 @@ from pathlib import Path
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._base.files import write_atomically
 from qaop_qasm._base.progress import working
+from qaop_qasm._compare import summary
 from qaop_qasm._compare.comparison import ComparisonRecord
 from qaop_qasm._compare.module_table import ModuleTable
 from qaop_qasm._report.acceptance import acceptance_charts
@@ -29,7 +30,7 @@ def charts_by_topic(comparison: ComparisonRecord) -> dict[str, list[Chart]]:
     if comparison.has_several_modules:
         return {"modules": list(module_charts(ModuleTable(comparison))), "gates": []}
     instance = comparison.instance
-    asked = [result for result in comparison.results if not result.twin_of]
+    asked = summary.asked(comparison)
     stems: list[str] = []
     for result in asked:
         stems.append(folder_name(result.name + (" simulated" if result.simulated else ""), stems))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from qaop_qasm._compare import summary
 from qaop_qasm._compare.comparison import ComparisonRecord, Result
 from qaop_qasm._compare.tables import baseline_words
 from qaop_qasm._problem.stopping import not_lowered
@@ -10,7 +11,7 @@ from qaop_qasm._problem.stopping import not_lowered
 
 def headline(comparison: ComparisonRecord) -> str:
     """The findings, or else the verdicts. A simulator counts only where there is nothing else."""
-    asked = [result for result in comparison.results if not result.twin_of]
+    asked = summary.asked(comparison)
     judged = [result for result in asked if not result.simulated] or asked
     origins = {"imported" if result.kind == "imported" else "hardware" for result in judged}
     kinds = " and ".join(sorted(origins))

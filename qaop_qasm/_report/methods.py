@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from qaop_qasm._base.options import CircuitOptions
+from qaop_qasm._base.options import CircuitOptions, ProblemOptions
 from qaop_qasm._circuits.forms.registry import form_named
+from qaop_qasm._compare import summary
 from qaop_qasm._compare.comparison import ComparisonRecord, Instance, Result
 from qaop_qasm._compare.tables import starts_without_pca
 from qaop_qasm._data.table import counted
@@ -13,7 +14,7 @@ from qaop_qasm._run.analysis.interval import LEVEL
 
 def methods(comparison: ComparisonRecord) -> str:
     """For a user to adapt for a paper. Each simulation is called one."""
-    asked = [result for result in comparison.results if not result.twin_of]
+    asked = summary.asked(comparison)
     instance, problem = comparison.instance, comparison.problem
     data = _instance(instance, problem) if instance and problem else []
     analysis = statistics(asked, is_pooled=bool(comparison.pooled))
@@ -36,12 +37,19 @@ def shots_text(result: Result) -> str:
     return parts[0] + shares + control
 
 
+def graph_words(options: ProblemOptions) -> str:
+    if options.graph == "supervised":
+        return "a graph that joins samples of the same class"
+    return f"a graph of {counted(options.neighbors, 'nearest neighbour')}"
+
+
+def scaling_words(options: ProblemOptions) -> str:
+    return "centred and standardised" if options.standardize else "centred"
+
+
 def _instance(instance: Instance, problem: Problem) -> Iterator[str]:
     options = instance.options
-    graph = f"a graph of {counted(options.neighbors, 'nearest neighbour')}"
-    if options.graph == "supervised":
-        graph = "a graph that joins samples of the same class"
-    scaling = "centred and standardised" if options.standardize else "centred"
+    graph, scaling = graph_words(options), scaling_words(options)
     yield (
         f"The data ({instance.data}; {len(problem.samples):,} samples, {problem.n:,} features) "
         f"were {scaling}, and reduced to k = {options.k} "

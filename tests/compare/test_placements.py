@@ -8,13 +8,12 @@ import pytest
 import qaop_qasm
 from qaop_qasm._compare.build import compare_loaded
 from qaop_qasm._run.data.placements import SplitShots
-from qaop_qasm._run.folder.reading import read_run
 from qaop_qasm._targets.registry import open_target
 from tests.support.devices import answer, covers, device_holding
 from tests.support.faults import Faults
 from tests.support.placements import headline_of, side_by_side, stored_run, worsened
 from tests.support.rehearsals import example
-from tests.support.runs import succeeded
+from tests.support.runs import read_run, succeeded
 
 KINGSTON = "ibm:fake_kingston"
 IRIS = {"standardize": True, "seed": 1}

@@ -9,9 +9,8 @@ import qaop_qasm
 from qaop_qasm._base.files import sha256
 from qaop_qasm._exchange.bit_order import found_order
 from qaop_qasm._exchange.reading import sources
-from qaop_qasm._run.folder.reading import read_run
 from tests.support.machines import as_strings, saved, stored_counts
-from tests.support.runs import fail_writes, files_in, json_of, refused, succeeded
+from tests.support.runs import fail_writes, files_in, json_of, read_run, refused, succeeded
 
 RIGHT = ("--bit-order", "bit0-right")
 

@@ -9,10 +9,9 @@ import pytest
 
 import qaop_qasm
 from qaop_qasm._circuits.forms.multiplexed import base as multiplexed
-from qaop_qasm._run.folder.reading import read_run
 from tests.support.problems import problem_with
 from tests.support.rehearsals import Rehearsal
-from tests.support.runs import IRIS, json_of, succeeded
+from tests.support.runs import IRIS, json_of, read_run, succeeded
 
 ENTANGLER = re.compile(r"^\s*(\w+)(\([^)]*\))? (\$\d+), (\$\d+);", re.MULTILINE)
 SMALL = {"spectrum": [1, 0.3], "n": 2, "lambda2": 0.3}

@@ -5,9 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from qaop_qasm._run.folder.reading import read_run
 from qaop_qasm._targets.registry import open_target
-from tests.support.runs import IRIS, OUTCOME, files_in, json_of, refused, succeeded
+from tests.support.runs import IRIS, OUTCOME, files_in, json_of, read_run, refused, succeeded
 
 LOCAL = ("aer", "sparse", "braket:local", "ibm:fake_kingston", "braket:fake_garnet")
 

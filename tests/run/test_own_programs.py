@@ -6,11 +6,10 @@ import re
 
 import pytest
 
-from qaop_qasm._run.folder.reading import read_run
 from qaop_qasm._run.planning.programs import OwnProgram
 from qaop_qasm._targets.registry import open_target
 from tests.support.own_programs import THREE, TWO
-from tests.support.runs import OUTCOME, PROGRAM, json_of, refused, succeeded
+from tests.support.runs import OUTCOME, PROGRAM, json_of, read_run, refused, succeeded
 
 PAIR = THREE + "qubit[2] q; bit[2] c;\n"
 READ = " c = measure q;"

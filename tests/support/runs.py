@@ -6,7 +6,7 @@ from collections import Counter
 from types import SimpleNamespace
 
 from qaop_qasm import QaopError
-from qaop_qasm._run.folder.reading import read_run
+from qaop_qasm._run.folder.reading import read_runs
 from qaop_qasm._targets.registry import open_target
 from qaop_qasm.protocol import Batch, Cost, JobStatus, RemoteTarget
 from tests.support.cli import qaop
@@ -22,6 +22,12 @@ cx q[0], q[1];
 c = measure q;
 """
 OUTCOME = "011"
+
+
+def read_run(folder):
+    """The run in a folder that holds one program."""
+    (run,) = read_runs(folder)
+    return run
 
 
 def succeeded(*arguments):

@@ -3,9 +3,8 @@
 import json
 from collections import Counter
 
-from qaop_qasm._run.folder.reading import read_run
 from tests.support.cli import qaop
-from tests.support.runs import OUTCOME
+from tests.support.runs import OUTCOME, read_run
 
 SHOTS = 50
 

@@ -1,7 +1,6 @@
 """qaop targets."""
 
-from qaop_qasm._run.folder.reading import read_run
-from tests.support.runs import OUTCOME, json_of, refused, succeeded
+from tests.support.runs import OUTCOME, json_of, read_run, refused, succeeded
 
 
 def test_the_list_needs_no_service(braket, ibm):

@@ -38,12 +38,6 @@ def read_runs(folder: Path) -> tuple[StoredRun, ...]:
     return tuple(run for path in run_folders(folder) for run in _read_programs(path))
 
 
-def read_run(folder: Path) -> StoredRun:
-    """The run in a folder that holds one program."""
-    (run,) = _read_programs(folder)
-    return run
-
-
 def _read_programs(folder: Path) -> Iterator[StoredRun]:
     record = read_head(folder)
     if not isinstance(record, RunRecord):

@@ -6,13 +6,12 @@ from dataclasses import replace
 from qaop_qasm._base.progress import working
 from qaop_qasm._base.unused_options import joined
 from qaop_qasm._compare.comparison import Result
-from qaop_qasm._data.table import counted
 from qaop_qasm._report.calibration import calibration_tables
 from qaop_qasm._report.chart import Chart, shortened
 from qaop_qasm._report.gates import gate_charts
 from qaop_qasm._report.iterations import iteration_charts
 from qaop_qasm._report.latex import latex_text
-from qaop_qasm._report.methods import statistics
+from qaop_qasm._report.methods import graph_words, scaling_words, statistics
 from qaop_qasm._report.page import page_environment
 from qaop_qasm._run.folder.store import folder_name
 from qaop_qasm._sweep import table
@@ -116,10 +115,7 @@ def _methods(campaign: Campaign) -> Iterator[str]:
 
     if not rows:
         return
-    graph = f"a graph of {counted(options.neighbors, 'nearest neighbour')}"
-    if options.graph == "supervised":
-        graph = "a graph that joins samples of the same class"
-    scaling = "centred and standardised" if options.standardize else "centred"
+    graph, scaling = graph_words(options), scaling_words(options)
     yield (
         f"The data ({data_names(rows)}) were {scaling}, "
         f"and their first n = {values('features')} features reduced to k = {values('k')} by "

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._compare import replicate_tables
-from qaop_qasm._compare.tables import TextTable
+from qaop_qasm._compare.tables import TextTable, figure_or_dash
 from qaop_qasm._data.table import counted
 from qaop_qasm._report.latex import CaptionedTable
 from qaop_qasm._report.referee import INTERVALS, captioned_calibrations, origin_of
@@ -75,11 +75,13 @@ def figures(campaign: Campaign, points: Sequence[ComparedPoint]) -> TextTable:
     rows, fidelity = with_rounds([point.row for point in points]), campaign.sweep.figure
     columns: dict[str, list[str]] = {
         "Finding": [row.finding if row.state == "done" else row.state for row in rows],
-        "Step": [_shown(row.step, "z.2f") for row in rows],
+        "Step": [figure_or_dash(row.step, "z.2f") for row in rows],
         "Model's step": [_value(row.model_step, "z.2f") for row in rows],
-        figure_name(campaign.sweep): [_shown(getattr(row, fidelity), ".3f") for row in rows],
+        figure_name(campaign.sweep): [
+            figure_or_dash(getattr(row, fidelity), ".3f") for row in rows
+        ],
         "Model's fidelity": [_value(row.model_state_fidelity, ".3f") for row in rows],
-        "Do-nothing": [_shown(row.do_nothing_fidelity, ".3f") for row in rows],
+        "Do-nothing": [figure_or_dash(row.do_nothing_fidelity, ".3f") for row in rows],
         "Lowers objective": [yes_or_no(row.lowers_objective) for row in rows],
     }
     return _table(campaign, rows, columns)
@@ -91,9 +93,9 @@ def weights(campaign: Campaign, points: Sequence[ComparedPoint]) -> TextTable:
     columns = {
         "β": [_listed([beta.value for beta in row.beta]) for row in rows],
         "Classical β": [_listed(row.classical_beta) for row in rows],
-        "Objective": [_shown(row.objective, "#.4g") for row in rows],
-        "Classical": [_shown(row.classical_objective, "#.4g") for row in rows],
-        "At the start": [_shown(row.start_objective, "#.4g") for row in rows],
+        "Objective": [figure_or_dash(row.objective, "#.4g") for row in rows],
+        "Classical": [figure_or_dash(row.classical_objective, "#.4g") for row in rows],
+        "At the start": [figure_or_dash(row.start_objective, "#.4g") for row in rows],
     }
     return _table(campaign, rows, columns)
 
@@ -105,7 +107,7 @@ def circuits(campaign: Campaign, points: Sequence[ComparedPoint]) -> TextTable:
         "2q gates": [f"{result.circuit.resources.two_qubit_gates:,}" for result in results],
         "Depth": [f"{result.circuit.resources.depth:,}" for result in results],
         "Shots": [f"{result.shots:,}" for result in results],
-        "Control's shots": [_shown(result.control_shots, ",") for result in results],
+        "Control's shots": [figure_or_dash(result.control_shots, ",") for result in results],
         "Placements": [
             str(len(each.placements)) if each.placements[1:] else "-" for each in results
         ],
@@ -188,9 +190,5 @@ def _listed(betas: Sequence[float]) -> str:
     return f"{shown} …" if len(betas) > _BETAS_SHOWN else shown or "-"
 
 
-def _shown(figure: Interval | float | None, spec: str) -> str:
-    return "-" if figure is None else format(figure, spec)
-
-
 def _value(figure: Interval | None, spec: str) -> str:
-    return _shown(figure.value if figure else None, spec)
+    return figure_or_dash(figure.value if figure else None, spec)

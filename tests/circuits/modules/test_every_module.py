@@ -13,7 +13,6 @@ import pytest
 from qaop_qasm._base.options import CircuitOptions
 from qaop_qasm._circuits.registry import MODULES, module_named
 from qaop_qasm._qasm.simulator import SparseState
-from qaop_qasm._run.folder.reading import read_run
 from qaop_qasm._targets.compilation.compiler import compile_program
 from qaop_qasm._targets.registry import open_target
 from qaop_qasm._verify.check import check_program
@@ -26,7 +25,7 @@ from tests.support.loaders import (
 )
 from tests.support.reference_parser import reference_tree
 from tests.support.routing import narrow_the_search_for_swaps
-from tests.support.runs import IRIS, json_of, succeeded
+from tests.support.runs import IRIS, json_of, read_run, succeeded
 
 # The other tools' parsers take seconds for each thousand lines.
 SMALL = {"width": 3, "copies": 2, "epsilon": 0.02}

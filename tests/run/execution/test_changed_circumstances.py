@@ -7,7 +7,6 @@ import pytest
 from qaop_qasm._base.errors import QaopError
 from qaop_qasm._run.execution.follow import cancel_run, fetch_run
 from qaop_qasm._run.execution.start import start_run
-from qaop_qasm._run.folder.reading import read_run
 from qaop_qasm._run.options import RunOptions, SpendOptions
 from qaop_qasm._run.planning.programs import OwnProgram
 from qaop_qasm._run.planning.request import make_request
@@ -19,6 +18,7 @@ from tests.support.runs import (
     counts_of,
     json_of,
     raising,
+    read_run,
     refused,
     send_a_duplicate,
     succeeded,

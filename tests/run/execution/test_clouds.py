@@ -9,10 +9,9 @@ import threading
 
 import pytest
 
-from qaop_qasm._run.folder.reading import read_run
 from tests.support.cli import qaop
 from tests.support.processes import Started, finished
-from tests.support.runs import IRIS, OUTCOME, json_of, refused, succeeded
+from tests.support.runs import IRIS, OUTCOME, json_of, read_run, refused, succeeded
 
 
 def in_new_process(cloud, *arguments):

@@ -7,10 +7,9 @@ import signal
 
 import pytest
 
-from qaop_qasm._run.folder.reading import read_run
 from qaop_qasm._run.planning.shots import cheapest
 from tests.support.processes import Started
-from tests.support.runs import fail_writes
+from tests.support.runs import fail_writes, read_run
 from tests.support.service import Drop
 from tests.support.user import AutoUser
 

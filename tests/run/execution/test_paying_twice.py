@@ -7,11 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from qaop_qasm._run.folder.reading import read_run
 from qaop_qasm._targets.registry import open_target
 from tests.support.braket_service import ACCOUNT
 from tests.support.ibm_service import crn_of
-from tests.support.runs import OUTCOME, counts_of, send_a_duplicate
+from tests.support.runs import OUTCOME, counts_of, read_run, send_a_duplicate
 from tests.support.user import SHOTS, AutoUser, User, as_format_1, switch
 
 ALL_COUNTS = [{OUTCOME: SHOTS}, {"000": SHOTS}, {"111": SHOTS}]

@@ -10,9 +10,9 @@ from collections import Counter
 
 import pytest
 
-from qaop_qasm._run.folder.reading import read_run
 from tests.support.braket_service import OTHER_ACCOUNT
 from tests.support.ibm_service import crn_of
+from tests.support.runs import read_run
 from tests.support.service import FAULTS
 from tests.support.user import AutoUser, User, switch
 

@@ -2,9 +2,8 @@
 
 import pytest
 
-from qaop_qasm._run.folder.reading import read_run
 from tests.support.braket_service import FAILURE_REASON
-from tests.support.runs import OUTCOME, counts_of
+from tests.support.runs import OUTCOME, counts_of, read_run
 from tests.support.user import User
 
 

@@ -10,8 +10,7 @@ from collections import Counter
 import pytest
 
 import qaop_qasm
-from qaop_qasm._run.folder.reading import read_run
-from tests.support.runs import OUTCOME, json_of, raising, succeeded
+from tests.support.runs import OUTCOME, json_of, raising, read_run, succeeded
 from tests.support.user import SHOTS, User
 
 SINGLY = "--single-tasks"
